@@ -1,0 +1,1 @@
+//! Checks certificates for Fermat numbers.

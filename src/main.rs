@@ -1,0 +1,5 @@
+//! The `fermatcert` program.
+
+fn main() -> std::process::ExitCode {
+    fermatcert::cli::main()
+}

@@ -5,7 +5,7 @@ From Coq Require Export Setoid Morphisms.
 Open Scope Z_scope.
 
 Definition congruent (N a b : Z) : Prop := (N | a - b).
-Notation "a == b [ 'mod' N ]" := (congruent N a b) (at level 70, b at next level).
+Notation "a == b '[mod' N ]" := (congruent N a b) (at level 70, b at next level).
 
 #[global] Instance congruent_equivalence N : Equivalence (congruent N).
 Proof.

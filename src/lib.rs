@@ -4,10 +4,15 @@
 //! Most users want the `fermatcert` program. The library offers its fast arithmetic, [`engine`].
 //! Certificates are read and checked by the independent crate `fermatcert-check`.
 
+mod certificate;
 #[doc(hidden)]
 pub mod cli;
 pub mod engine;
+mod keys;
+mod known_factors;
 mod modulus;
 mod number_theory;
+mod proof;
+mod run;
 
 pub use num_bigint::BigUint;

@@ -1,6 +1,7 @@
 //! The command line. Not part of the library's stable interface.
 
 pub(crate) mod common;
+mod prove;
 
 use std::process::ExitCode;
 
@@ -25,7 +26,7 @@ Exit status: 0 done; 1 a certificate or self-test is refuted; 2 bad usage, bad i
 
 #[derive(Subcommand)]
 enum Command {
-    // prove
+    Prove(prove::Args),
 
     // verify
 
@@ -46,7 +47,7 @@ enum Command {
 
 fn run(command: Command) -> Outcome {
     match command {
-        // prove
+        Command::Prove(args) => prove::run(&args),
 
         // verify
 

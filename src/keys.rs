@@ -199,3 +199,32 @@ fn write_private(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.write_all(bytes)?;
     file.sync_all()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_passphrase_is_asked_for_until_it_is_right() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("key");
+        let options = ["-q", "-t", "ed25519", "-a", "1", "-N", "open sesame", "-f"];
+        let made = std::process::Command::new("ssh-keygen")
+            .args(options)
+            .arg(&path)
+            .status();
+        assert!(made.unwrap().success());
+        let key = parse(&fs::read_to_string(path).unwrap()).unwrap();
+
+        let answering = |answers: &[&str]| {
+            let mut answers = answers.iter().map(|answer| answer.to_string());
+            decrypt(key.clone(), || {
+                answers.next().ok_or(io::ErrorKind::NotFound.into())
+            })
+        };
+        let opened = SigningKey(answering(&["barley", "open sesame"]).unwrap());
+        assert!(opened.sign("fermatcert", b"message").is_ok());
+        assert_eq!(answering(&["a", "b", "c"]).unwrap_err(), "wrong passphrase");
+        assert!(answering(&[]).unwrap_err().contains("no terminal"));
+    }
+}

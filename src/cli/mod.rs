@@ -2,6 +2,7 @@
 
 pub(crate) mod common;
 mod prove;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -28,7 +29,7 @@ Exit status: 0 done; 1 a certificate or self-test is refuted; 2 bad usage, bad i
 enum Command {
     Prove(prove::Args),
 
-    // verify
+    Verify(verify::Args),
 
     // residue
     /// Placeholder until the first command lands
@@ -49,7 +50,7 @@ fn run(command: Command) -> Outcome {
     match command {
         Command::Prove(args) => prove::run(&args),
 
-        // verify
+        Command::Verify(args) => verify::run(&args),
 
         // residue
         Command::Version => common::print_line(env!("CARGO_PKG_VERSION")),

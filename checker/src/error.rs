@@ -1,0 +1,72 @@
+//! Refusals, in words that are safe to print.
+
+/// Why a file was not accepted. The message names the field or segment at fault.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    refuted: bool,
+    message: String,
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    pub(crate) fn refuted(message: impl AsRef<str>) -> Self {
+        Self { refuted: true, message: printable(message.as_ref()) }
+    }
+
+    pub(crate) fn malformed(message: impl AsRef<str>) -> Self {
+        Self { refuted: false, message: printable(message.as_ref()) }
+    }
+
+    /// True if the file was understood and failed a check; false if it could not be read, is
+    /// malformed or is over a limit.
+    pub fn is_refuted(&self) -> bool {
+        self.refuted
+    }
+
+    /// 1 for a refuted file, else 2.
+    pub fn exit_status(&self) -> u8 {
+        if self.refuted { 1 } else { 2 }
+    }
+}
+
+/// `require!(condition, refuted | malformed, "message", ...)` returns that error unless the
+/// condition holds.
+macro_rules! require {
+    ($condition:expr, $kind:ident, $($message:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::Error::$kind(format!($($message)+)));
+        }
+    };
+}
+pub(crate) use require;
+
+/// Writes control characters, and those that hide or reorder text, as `\uXXXX`.
+///
+/// ```
+/// assert_eq!(fermatcert_check::printable("a\x1b[2Jb"), r"a\u001b[2Jb");
+/// ```
+pub fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for character in text.chars() {
+        match u32::from(character) {
+            code @ (0..0x20
+            | 0x7f..0xa0
+            | 0x61c
+            | 0x200b..0x2010
+            | 0x2028..0x202f
+            | 0x2060..0x2070
+            | 0xfeff) => safe += &format!("\\u{code:04x}"),
+            _ => safe.push(character),
+        }
+    }
+    safe
+}
+
+/// Quotes the start of some text from a file, which may be of any length.
+pub(crate) fn quote(text: &str) -> String {
+    let start: String = text.chars().take(48).collect();
+    format!("\"{start}{}\"", if start.len() < text.len() { "..." } else { "" })
+}

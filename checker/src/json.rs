@@ -1,0 +1,302 @@
+//! Strict JSON: no duplicate keys, integers only, bounded size; and its RFC 8785 canonical form.
+
+use std::cell::Cell;
+use std::fmt;
+
+use num_bigint::BigUint;
+use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+use serde::ser::{Serialize, Serializer};
+use sha2::Digest;
+
+use crate::error::{Error, Result, quote, require};
+
+const MAX_DEPTH: u32 = 32;
+const MAX_VALUES: u32 = 300_000;
+const MAX_INTEGER: f64 = 9_007_199_254_740_991.0;
+
+/// Objects keep the file's order, and take far less memory than maps would.
+#[derive(Clone, Debug)]
+pub(crate) enum Json {
+    Null,
+    Bool(bool),
+    Integer(i64),
+    Text(String),
+    Array(Vec<Json>),
+    Object(Vec<(String, Json)>),
+}
+
+pub(crate) fn parse(text: &str) -> Result<Json> {
+    let mut source = serde_json::Deserializer::from_str(text);
+    let parsed = Parser { depth: 0, values: &Cell::new(0) }.deserialize(&mut source);
+    parsed.and_then(|json| source.end().map(|()| json)).map_err(|error| {
+        Error::malformed(match error.is_eof() {
+            true => format!("the file is truncated, perhaps an unfinished download: {error}"),
+            false => format!("malformed JSON: {error}"),
+        })
+    })
+}
+
+#[derive(Clone, Copy)]
+struct Parser<'a> {
+    depth: u32,
+    values: &'a Cell<u32>,
+}
+
+impl Parser<'_> {
+    fn nested<E: de::Error>(self) -> Result<Self, E> {
+        if self.depth >= MAX_DEPTH {
+            return Err(E::custom(format!("nesting is over the limit of {MAX_DEPTH}")));
+        }
+        Ok(Self { depth: self.depth + 1, ..self })
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Parser<'_> {
+    type Value = Json;
+
+    fn deserialize<D: de::Deserializer<'de>>(self, source: D) -> Result<Json, D::Error> {
+        if self.values.replace(self.values.get() + 1) >= MAX_VALUES {
+            return Err(de::Error::custom(format!("over the limit of {MAX_VALUES} values")));
+        }
+        source.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Parser<'_> {
+    type Value = Json;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a JSON value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Json, E> {
+        Ok(Json::Null)
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Json, E> {
+        Ok(Json::Bool(value))
+    }
+
+    fn visit_u64<E: de::Error>(self, value: u64) -> Result<Json, E> {
+        self.visit_f64(value as f64)
+    }
+
+    fn visit_i64<E: de::Error>(self, value: i64) -> Result<Json, E> {
+        self.visit_f64(value as f64)
+    }
+
+    // As in RFC 8785, a number is its nearest double. That is exact in the range allowed.
+    fn visit_f64<E: de::Error>(self, value: f64) -> Result<Json, E> {
+        if value.fract() != 0.0 || value.abs() > MAX_INTEGER {
+            return Err(E::custom("a number must be an integer of magnitude below 2^53"));
+        }
+        Ok(Json::Integer(value as i64))
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Json, E> {
+        Ok(Json::Text(text.to_owned()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut source: A) -> Result<Json, A::Error> {
+        let (inner, mut items) = (self.nested()?, Vec::with_capacity(1));
+        while let Some(item) = source.next_element_seed(inner)? {
+            items.push(item);
+        }
+        Ok(Json::Array(items))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Json, A::Error> {
+        let (inner, mut members) = (self.nested()?, Vec::with_capacity(1));
+        while let Some(key) = source.next_key::<String>()? {
+            members.push((key, source.next_value_seed(inner)?));
+        }
+        if let Some([(key, _), _]) = sorted(&members).array_windows().find(|[a, b]| a.0 == b.0) {
+            return Err(de::Error::custom(format!("duplicate key {}", quote(key))));
+        }
+        Ok(Json::Object(members))
+    }
+}
+
+fn sorted(members: &[(String, Json)]) -> Vec<&(String, Json)> {
+    let mut members: Vec<_> = members.iter().collect();
+    members.sort_by(|a, b| a.0.encode_utf16().cmp(b.0.encode_utf16()));
+    members
+}
+
+impl Serialize for Json {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Null => out.serialize_unit(),
+            Self::Bool(value) => out.serialize_bool(*value),
+            Self::Integer(value) => out.serialize_i64(*value),
+            Self::Text(text) => out.serialize_str(text),
+            Self::Array(items) => out.collect_seq(items),
+            Self::Object(members) => out.collect_map(members.iter().map(|(key, item)| (key, item))),
+        }
+    }
+}
+
+/// A value with its keys in canonical order, less some keys of the outermost object. The compact
+/// output of serde_json is canonical in all other respects.
+struct Canonical<'a>(&'a Json, &'a [&'a str]);
+
+impl Serialize for Canonical<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            Json::Array(items) => out.collect_seq(items.iter().map(|item| Canonical(item, &[]))),
+            Json::Object(members) => {
+                let kept = sorted(members).into_iter().filter(|(key, _)| !self.1.contains(&&**key));
+                out.collect_map(kept.map(|(key, item)| (key, Canonical(item, &[]))))
+            }
+            scalar => scalar.serialize(out),
+        }
+    }
+}
+
+struct Hashing<D>(D);
+
+impl<D: Digest> std::io::Write for Hashing<D> {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+fn unwritable(error: serde_json::Error) -> Error {
+    Error::malformed(format!("cannot write JSON: {error}"))
+}
+
+impl Json {
+    pub(crate) fn object<const N: usize>(members: [(&str, Self); N]) -> Self {
+        Self::Object(members.map(|(key, value)| (key.to_owned(), value)).into())
+    }
+
+    pub(crate) fn text(text: impl ToString) -> Self {
+        Self::Text(text.to_string())
+    }
+
+    pub(crate) fn canonical(&self) -> Result<String> {
+        serde_json::to_string(&Canonical(self, &[])).map_err(unwritable)
+    }
+
+    /// Hashes the canonical form without some keys, and without holding it in memory.
+    pub(crate) fn hash<D: Digest>(&self, without: &[&str]) -> Result<Vec<u8>> {
+        let mut sink = Hashing(D::new());
+        serde_json::to_writer(&mut sink, &Canonical(self, without)).map_err(unwritable)?;
+        Ok(sink.0.finalize().to_vec())
+    }
+
+    pub(crate) fn pretty(&self) -> Result<String> {
+        Ok(serde_json::to_string_pretty(self).map_err(unwritable)? + "\n")
+    }
+}
+
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A value and where it stands, so that each complaint names its field.
+pub(crate) struct Field<'a> {
+    json: &'a Json,
+    path: String,
+}
+
+impl<'a> Field<'a> {
+    pub(crate) fn root(json: &'a Json) -> Self {
+        Self { json, path: String::new() }
+    }
+
+    pub(crate) fn expected(&self, what: impl fmt::Display) -> Error {
+        Error::malformed(format!("{}: expected {what}", self.path))
+    }
+
+    fn path_of(&self, key: &str) -> String {
+        if self.path.is_empty() { key.to_owned() } else { format!("{}.{key}", self.path) }
+    }
+
+    pub(crate) fn members(&self) -> Result<&'a [(String, Json)]> {
+        let Json::Object(members) = self.json else { return Err(self.expected("an object")) };
+        Ok(members)
+    }
+
+    pub(crate) fn allow_only(&self, keys: &[&str]) -> Result<()> {
+        for (key, _) in self.members()? {
+            require!(
+                keys.contains(&&**key),
+                malformed,
+                "unknown field {}",
+                self.path_of(&quote(key))
+            );
+        }
+        Ok(())
+    }
+
+    pub(crate) fn optional(&self, key: &str) -> Result<Option<Self>> {
+        let member = self.members()?.iter().find(|(name, _)| name == key);
+        Ok(member.map(|(_, json)| Self { json, path: self.path_of(key) }))
+    }
+
+    pub(crate) fn get(&self, key: &str) -> Result<Self> {
+        let missing = || Error::malformed(format!("missing field {}", self.path_of(key)));
+        self.optional(key)?.ok_or_else(missing)
+    }
+
+    pub(crate) fn list<T>(&self, limit: usize, read: impl Fn(Self) -> Result<T>) -> Result<Vec<T>> {
+        let Json::Array(items) = self.json else { return Err(self.expected("an array")) };
+        let path = &self.path;
+        require!(items.len() <= limit, malformed, "{path}: over the limit of {limit} entries");
+        let fields = items.iter().enumerate();
+        fields.map(|(i, json)| read(Self { json, path: format!("{path}[{i}]") })).collect()
+    }
+
+    pub(crate) fn text(&self) -> Result<&'a str> {
+        let Json::Text(text) = self.json else { return Err(self.expected("a string")) };
+        Ok(text)
+    }
+
+    /// The one of two choices that is written as this string.
+    pub(crate) fn either<T: fmt::Display>(&self, first: T, second: T) -> Result<T> {
+        let (text, choices) = (self.text()?, format!("\"{first}\" or \"{second}\""));
+        let found = [first, second].into_iter().find(|choice| choice.to_string() == text);
+        found.ok_or_else(|| self.expected(choices))
+    }
+
+    pub(crate) fn integer<T>(&self, low: T, high: T) -> Result<T>
+    where
+        T: TryFrom<i64> + PartialOrd + fmt::Display,
+    {
+        let value =
+            if let Json::Integer(value) = self.json { T::try_from(*value).ok() } else { None };
+        value
+            .filter(|value| low <= *value && *value <= high)
+            .ok_or_else(|| self.expected(format!("an integer within the limits {low} to {high}")))
+    }
+
+    pub(crate) fn residue(&self) -> Result<BigUint> {
+        let digits = self.text()?.as_bytes();
+        let canonical = digits.iter().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f'))
+            && !matches!(digits, [b'0', _, ..]);
+        let value = canonical.then(|| BigUint::parse_bytes(digits, 16)).flatten();
+        value.ok_or_else(|| self.expected("a residue: lower-case hex digits with no leading zero"))
+    }
+
+    /// Requires `format` to be version 1 of `family`. This comes before any other field is read.
+    pub(crate) fn require_format(&self, family: &str) -> Result<()> {
+        let found = self.get("format")?.text()?;
+        let hint = match found.split_once('/') {
+            Some((name, "1")) if name == family => return Ok(()),
+            Some((name, version))
+                if name == family && version.parse().is_ok_and(|v: u64| v > 1) =>
+            {
+                "; that is a newer format version, so upgrade fermatcert-check"
+            }
+            Some(("fermatcert-receipt", _)) => "; give receipts with --receipts",
+            _ => "",
+        };
+        Err(Error::malformed(format!("format: {} is not \"{family}/1\"{hint}", quote(found))))
+    }
+}

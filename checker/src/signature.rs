@@ -1,0 +1,193 @@
+//! SSH signatures: the author's, countersignatures and those on receipts.
+
+use std::cell::OnceCell;
+
+use sha2::{Sha256, Sha512};
+use ssh_key::{Algorithm, HashAlg, PublicKey, SshSig};
+
+use crate::error::{Error, Result, quote, require};
+use crate::json::{Field, Json};
+use crate::{Certificate, Method, Trust};
+
+const AUTHOR_NAMESPACE: &str = "fermatcert";
+/// The SSHSIG namespace of countersignatures.
+pub const COUNTERSIGNATURE_NAMESPACE: &str = "fermatcert-countersignature";
+/// The SSHSIG namespace of receipts.
+pub const RECEIPT_NAMESPACE: &str = "fermatcert-receipt";
+const MAX_ARMOUR_BYTES: usize = 16 << 10;
+
+/// What a signature vouches for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// Made the certificate: the first signature.
+    Author,
+    /// Signed the same document as the author.
+    CoAuthor,
+    /// Says that they checked the certificate.
+    Countersigner {
+        /// How they checked it.
+        method: Method,
+        /// The program that they used, in printable ASCII.
+        checker: String,
+    },
+    /// Says, in a receipt, that they replayed a shard.
+    Replayer,
+}
+
+/// The maker of a valid signature.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Signer {
+    /// What they vouch for.
+    pub role: Role,
+    /// The key's fingerprint, as `ssh-keygen -l` prints it.
+    pub fingerprint: String,
+    /// The principals under which the trust list allows this key in this role.
+    pub trusted_as: Option<String>,
+}
+
+impl Signer {
+    pub(crate) fn new(role: Role, key: &PublicKey, trust: Option<&Trust>) -> Self {
+        let namespace = match role {
+            Role::Author | Role::CoAuthor => AUTHOR_NAMESPACE,
+            Role::Countersigner { .. } => COUNTERSIGNATURE_NAMESPACE,
+            Role::Replayer => RECEIPT_NAMESPACE,
+        };
+        let trusted_as = trust.and_then(|trust| trust.principals(key, namespace));
+        Self { role, fingerprint: fingerprint(key), trusted_as }
+    }
+}
+
+pub(crate) fn fingerprint(key: &PublicKey) -> String {
+    key.fingerprint(HashAlg::Sha256).to_string()
+}
+
+/// An entry of `signatures`.
+#[derive(Debug)]
+pub(crate) struct Entry {
+    armoured: String,
+    /// The method and checker of a countersignature.
+    vouches: Option<(Method, String)>,
+}
+
+impl Entry {
+    pub(crate) fn parse(field: Field) -> Result<Self> {
+        field.allow_only(&["signature", "method", "checker"])?;
+        let armoured = parse_armour(field.get("signature")?)?.to_owned();
+        if field.members()?.len() == 1 {
+            return Ok(Self { armoured, vouches: None });
+        }
+        let method = field.get("method")?.either(Method::Replay, Method::Proof)?;
+        Ok(Self { armoured, vouches: Some((method, parse_checker(field.get("checker")?)?)) })
+    }
+}
+
+pub(crate) fn parse_armour(field: Field<'_>) -> Result<&str> {
+    let text = Some(field.text()?).filter(|text| text.len() <= MAX_ARMOUR_BYTES);
+    text.ok_or_else(|| {
+        field.expected(format!("a signature within the limit of {MAX_ARMOUR_BYTES} bytes"))
+    })
+}
+
+pub(crate) fn parse_checker(field: Field) -> Result<String> {
+    let name = field.text()?;
+    if !(1..=128).contains(&name.len()) || !name.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return Err(field.expected("1 to 128 printable ASCII characters"));
+    }
+    Ok(name.to_owned())
+}
+
+/// What a countersignature signs.
+pub(crate) fn countersigned(digest: &str, method: Method, checker: &str) -> Json {
+    Json::object([
+        ("checker", Json::text(checker)),
+        ("digest", Json::text(digest)),
+        ("method", Json::text(method)),
+    ])
+}
+
+/// The canonical form of a document without some keys, in a namespace. It is hashed once for each
+/// hash function, however many have signed it.
+pub(crate) struct Message<'a> {
+    document: &'a Json,
+    without: &'a [&'a str],
+    namespace: &'a str,
+    sha256: OnceCell<Result<Vec<u8>>>,
+    sha512: OnceCell<Result<Vec<u8>>>,
+}
+
+impl<'a> Message<'a> {
+    pub(crate) fn new(document: &'a Json, without: &'a [&'a str], namespace: &'a str) -> Self {
+        Self { document, without, namespace, sha256: OnceCell::new(), sha512: OnceCell::new() }
+    }
+
+    /// Returns the key that made the signature.
+    pub(crate) fn verify(&self, armoured: &str, name: &str) -> Result<PublicKey> {
+        let bad = |why: String| Error::refuted(format!("{name}: bad signature: {why}"));
+        let signature = unarmour(armoured).ok_or_else(|| bad("not an Ed25519 SSHSIG".into()))?;
+        let key = PublicKey::from(signature.public_key().clone());
+        if key.algorithm() != Algorithm::Ed25519 {
+            return Err(bad(format!(
+                "the key is {}, not Ed25519",
+                quote(key.algorithm().as_str())
+            )));
+        }
+        if signature.namespace() != self.namespace {
+            let found = quote(signature.namespace());
+            return Err(bad(format!("its namespace is {found}, not \"{}\"", self.namespace)));
+        }
+        let hash = match signature.hash_alg() {
+            HashAlg::Sha256 => {
+                self.sha256.get_or_init(|| self.document.hash::<Sha256>(self.without))
+            }
+            _ => self.sha512.get_or_init(|| self.document.hash::<Sha512>(self.without)),
+        };
+        key.verify_prehash(self.namespace, &hash.clone()?, &signature).map_err(|_| {
+            bad("it does not match what it should sign, so one of them was changed".into())
+        })?;
+        Ok(key)
+    }
+}
+
+/// The PEM reader insists on 70 columns, while OpenSSH takes any layout.
+fn unarmour(armoured: &str) -> Option<SshSig> {
+    let (begin, end) = ("-----BEGIN SSH SIGNATURE-----", "-----END SSH SIGNATURE-----");
+    let body = armoured.trim().strip_prefix(begin)?.strip_suffix(end)?;
+    let base64: Vec<u8> = body.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
+    let lines: Vec<&[u8]> =
+        [begin.as_bytes()].into_iter().chain(base64.chunks(70)).chain([end.as_bytes()]).collect();
+    SshSig::from_pem(lines.join(&b'\n')).ok()
+}
+
+/// Verifies every signature of a certificate, and that one is trusted if trust is asked for.
+pub(crate) fn check_all(certificate: &Certificate, trust: Option<&Trust>) -> Result<Vec<Signer>> {
+    require!(!certificate.signatures.is_empty(), refuted, "signatures: the signature is missing");
+    let authored = Message::new(&certificate.document, &["signatures"], AUTHOR_NAMESPACE);
+    let mut signers = Vec::new();
+    for (i, entry) in certificate.signatures.iter().enumerate() {
+        let name = format!("signatures[{i}]");
+        let (role, key) = match &entry.vouches {
+            None => {
+                let role = if i == 0 { Role::Author } else { Role::CoAuthor };
+                (role, authored.verify(&entry.armoured, &name)?)
+            }
+            Some((method, checker)) => {
+                require!(i > 0, refuted, "{name}: a countersignature cannot stand as the author's");
+                let statement = countersigned(&certificate.digest, *method, checker);
+                let message = Message::new(&statement, &[], COUNTERSIGNATURE_NAMESPACE);
+                let role = Role::Countersigner { method: *method, checker: checker.clone() };
+                (role, message.verify(&entry.armoured, &name)?)
+            }
+        };
+        signers.push(Signer::new(role, &key, trust));
+    }
+    require!(
+        trust.is_none() || signers.iter().any(|signer| signer.trusted_as.is_some()),
+        refuted,
+        "signatures: not trusted: no key that signed is listed in the allowed_signers file for \
+         this use and date (found {})",
+        signers.iter().map(|signer| signer.fingerprint.as_str()).collect::<Vec<_>>().join(", ")
+    );
+    Ok(signers)
+}

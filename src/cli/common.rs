@@ -61,7 +61,7 @@ pub(crate) struct EngineArgs {
 
 impl EngineArgs {
     pub(crate) fn options(&self) -> EngineOptions {
-        EngineOptions { threads: self.threads, backend: self.backend, ..EngineOptions::default() }
+        EngineOptions { threads: self.threads, backend: self.backend }
     }
 }
 

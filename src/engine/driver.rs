@@ -1,0 +1,126 @@
+//! Takes operands through a transform: picks the schedule, and falls back to a longer transform when
+//! round-off cannot be trusted.
+
+use std::time::Instant;
+
+use num_bigint::BigUint;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::fft::{Grouping, Operand, ROUND_OFF_LIMIT, Schedule, Step, Transform, plan_transform};
+use super::governor::{Governor, Mode};
+use super::{Backend, EngineError, memory_for};
+
+/// Below these indexes, handing data to another core takes longer than working on it.
+const FIRST_TEAM_INDEX: u32 = 21;
+const FIRST_RELAY_INDEX: u32 = 17;
+
+pub(super) struct Driver {
+    n: u32,
+    backend: Backend,
+    threads: usize,
+    /// Shortest first; not empty.
+    groupings: &'static [Grouping],
+    /// The transform last used, with its place in `groupings`. Only one is kept, to bound memory.
+    current: Option<(usize, Box<dyn Transform>)>,
+    pool: Option<ThreadPool>,
+    /// One for each kind of step, since each has its own pace.
+    governors: [Governor; 3],
+    pub(super) worst_round_off: f64,
+}
+
+impl Driver {
+    /// `forced` replaces the governors' choice, so that tests can reach every mode at every size.
+    pub(super) fn new(n: u32, backend: Backend, threads: usize, groupings: &'static [Grouping], forced: Option<Mode>) -> Result<Self, EngineError> {
+        let governor = |pair: bool| {
+            let offered = [
+                (Mode::Relay, pair && threads > 1 && (FIRST_RELAY_INDEX..=24).contains(&n)),
+                (Mode::Team, threads > 1 && n >= FIRST_TEAM_INDEX),
+                (Mode::Solo, true),
+            ];
+            let modes: Vec<Mode> = match forced {
+                Some(mode) => vec![mode],
+                None => offered.iter().filter(|offer| offer.1).map(|offer| offer.0).collect(),
+            };
+            Governor::new(&modes, 1e-10 * (1u64 << n) as f64)
+        };
+        let mut driver = Self {
+            n,
+            backend,
+            threads,
+            groupings,
+            current: None,
+            pool: None,
+            governors: [governor(false), governor(false), governor(true)],
+            worst_round_off: 0.0,
+        };
+        let transform = driver.take_transform(0)?;
+        driver.current = Some((0, transform));
+        Ok(driver)
+    }
+
+    pub(super) fn transform_length(&self) -> u64 {
+        self.groupings[0].length(self.n)
+    }
+
+    /// Runs `count` steps, at least one, and returns the transform that holds the trusted results.
+    pub(super) fn run(&mut self, step: Step, count: u64, first: &BigUint, second: Option<&BigUint>) -> Result<&mut dyn Transform, EngineError> {
+        let mut round_off = 0.0;
+        for choice in 0..self.groupings.len() {
+            let mut transform = self.take_transform(choice)?;
+            round_off = self
+                .attempt(transform.as_mut(), step, count, first, second)
+                .ok_or_else(|| self.out_of_memory(choice, second.is_some()))?;
+            if round_off < ROUND_OFF_LIMIT {
+                self.worst_round_off = self.worst_round_off.max(round_off);
+                return Ok(self.current.insert((choice, transform)).1.as_mut());
+            }
+        }
+        Err(EngineError::RoundOff { n: self.n, round_off })
+    }
+
+    fn take_transform(&mut self, choice: usize) -> Result<Box<dyn Transform>, EngineError> {
+        if let Some((_, transform)) = self.current.take().filter(|(held, _)| *held == choice) {
+            return Ok(transform);
+        }
+        super::require_memory(self.n, memory_for(self.n, self.groupings[choice], false))?;
+        plan_transform(self.n, self.groupings[choice], self.backend, self.threads)
+            .ok_or_else(|| self.out_of_memory(choice, false))
+    }
+
+    fn out_of_memory(&self, choice: usize, products: bool) -> EngineError {
+        let needed = memory_for(self.n, self.groupings[choice], products);
+        EngineError::OutOfMemory { n: self.n, needed, available: None }
+    }
+
+    /// Returns the worst round-off, as soon as it is too large; `None` if memory ran out.
+    fn attempt(&mut self, transform: &mut dyn Transform, step: Step, count: u64, first: &BigUint, second: Option<&BigUint>) -> Option<f64> {
+        transform.load(Operand::First, first)?;
+        if let Some(second) = second {
+            transform.load(Operand::Second, second)?;
+        }
+        let governor = &mut self.governors[match step {
+            Step::Square(_) => 0,
+            Step::Product => 1,
+            Step::Pair => 2,
+        }];
+        let (mut left, mut worst) = (count, 0.0f64);
+        while left > 0 && worst < ROUND_OFF_LIMIT {
+            let (mode, steps) = governor.next_slice();
+            let steps = steps.min(left);
+            left -= steps;
+            if mode != Mode::Solo && self.pool.is_none() {
+                // Where threads cannot be had, one does the work.
+                self.pool = ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
+            }
+            let schedule = match (mode, &self.pool) {
+                (Mode::Team, Some(pool)) => Schedule::Team(pool),
+                (Mode::Relay, Some(pool)) => Schedule::Relay(pool),
+                _ => Schedule::Solo,
+            };
+            let start = Instant::now();
+            worst = worst.max(transform.run(step, steps, left == 0, schedule)?);
+            governor.record(mode, steps, start.elapsed().as_secs_f64());
+        }
+        Some(worst)
+    }
+}

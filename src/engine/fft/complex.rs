@@ -1,0 +1,69 @@
+//! Complex numbers whose parts are vectors.
+
+use std::ops::{Add, Mul, Sub};
+
+use crate::engine::simd::Vector;
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct Complex<T> {
+    pub(super) re: T,
+    pub(super) im: T,
+}
+
+impl<V: Vector> Complex<V> {
+    #[inline(always)]
+    pub(super) fn zero() -> Self {
+        Self { re: V::splat(0.0), im: V::splat(0.0) }
+    }
+
+    #[inline(always)]
+    pub(super) fn splat(value: Complex<f64>) -> Self {
+        Self { re: V::splat(value.re), im: V::splat(value.im) }
+    }
+
+    /// Exchanges the parts. Between two exchanges, every root of unity acts as its inverse.
+    #[inline(always)]
+    pub(super) fn swapped(self) -> Self {
+        Self { re: self.im, im: self.re }
+    }
+
+    /// `self * factor + addend`.
+    #[inline(always)]
+    pub(super) fn mul_add(self, factor: Self, addend: Self) -> Self {
+        Self {
+            re: self.im.neg_mul_add(factor.im, self.re.mul_add(factor.re, addend.re)),
+            im: self.im.mul_add(factor.re, self.re.mul_add(factor.im, addend.im)),
+        }
+    }
+}
+
+impl<V: Vector> Add for Complex<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl<V: Vector> Sub for Complex<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+}
+
+impl<V: Vector> Mul for Complex<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self {
+            re: self.im.neg_mul_add(other.im, self.re * other.re),
+            im: self.im.mul_add(other.re, self.re * other.im),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The pass within blocks: split to the leaves, multiply, and merge, depth first so that the data
+//! stay in cache.
+
+use super::butterfly::{MERGE, SPLIT, sweep, sweep_leaves};
+use super::complex::Complex;
+use super::plan::Plan;
+use super::pointwise::multiply_leaves;
+use crate::engine::simd::{Grid, Vector};
+
+/// What a pass does with its two operands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Job {
+    /// Squares the first. The second is empty.
+    Square,
+    /// Multiplies the second by the first, and leaves the first split.
+    Product,
+    /// Multiplies the second by the first, and squares the first.
+    Pair,
+    /// Squares the first, and copies its split form to the second.
+    Lead,
+    /// Multiplies the second by the first, which is a copy from `Lead`.
+    Follow,
+}
+
+impl Job {
+    fn splits_first(self) -> bool {
+        self != Self::Follow
+    }
+
+    pub(super) fn changes_first(self) -> bool {
+        matches!(self, Self::Square | Self::Pair | Self::Lead)
+    }
+
+    pub(super) fn changes_second(self) -> bool {
+        matches!(self, Self::Product | Self::Pair | Self::Follow)
+    }
+}
+
+/// The same stretch of both operands.
+pub(super) struct Operands<'a, V> {
+    pub(super) first: &'a mut [Complex<V>],
+    pub(super) second: &'a mut [Complex<V>],
+}
+
+impl<V> Operands<'_, V> {
+    fn part(&mut self, start: usize, len: usize) -> Operands<'_, V> {
+        let second = self.second.get_mut(start..start + len).unwrap_or_default();
+        Operands { first: &mut self.first[start..start + len], second }
+    }
+
+    fn split_at(&mut self, at: usize) -> (Operands<'_, V>, Operands<'_, V>) {
+        let first = self.first.split_at_mut(at);
+        let second = self.second.split_at_mut(at.min(self.second.len()));
+        (Operands { first: first.0, second: second.0 }, Operands { first: first.1, second: second.1 })
+    }
+}
+
+/// Runs `job` on `blocks`, in `parts` pieces that the threads of the current pool may take.
+pub(super) fn inner_pass<V: Vector>(
+    plan: &Plan<V>,
+    job: Job,
+    mut operands: Operands<V>,
+    blocks: std::ops::Range<usize>,
+    parts: usize,
+) {
+    let stride = plan.shape.block_stride();
+    if parts > 1 && blocks.len() > 1 {
+        let half = blocks.len() / 2;
+        let (left, right) = operands.split_at(half * stride);
+        let middle = blocks.start + half;
+        rayon::join(
+            || inner_pass(plan, job, left, blocks.start..middle, parts.div_ceil(2)),
+            || inner_pass(plan, job, right, middle..blocks.end, parts.div_ceil(2)),
+        );
+        return;
+    }
+    for (place, block) in blocks.enumerate() {
+        convolve(plan, job, operands.part(place * stride, plan.shape.block_len()), 0, block);
+    }
+}
+
+/// Runs `job` on one node of the inner level `depth`.
+pub(super) fn convolve<V: Vector>(plan: &Plan<V>, job: Job, mut operands: Operands<V>, depth: usize, node: usize) {
+    let Some(level) = plan.inner.get(depth) else {
+        return convolve_leaves(plan, job, operands, node..node + 1);
+    };
+    let child_len = operands.first.len() >> level.radix.trailing_zeros();
+    let legs = |data| Grid::new(data, level.radix, child_len, child_len);
+    if job.splits_first() {
+        sweep::<V, SPLIT>(&mut Grid::new(operands.first, level.radix, child_len, child_len), level, node..node + 1);
+    }
+    if job.changes_second() {
+        sweep::<V, SPLIT>(&mut Grid::new(operands.second, level.radix, child_len, child_len), level, node..node + 1);
+    }
+    let children = node * level.radix..(node + 1) * level.radix;
+    if depth + 1 == plan.inner.len() && V::LANES < 8 {
+        // Narrow leaves are too small to repay a call each.
+        convolve_leaves(plan, job, operands.part(0, child_len * level.radix), children);
+    } else {
+        for (place, child) in children.enumerate() {
+            convolve(plan, job, operands.part(place * child_len, child_len), depth + 1, child);
+        }
+    }
+    if job.changes_second() {
+        sweep::<V, MERGE>(&mut legs(operands.second), level, node..node + 1);
+    }
+    if job.changes_first() {
+        sweep::<V, MERGE>(&mut legs(operands.first), level, node..node + 1);
+    }
+}
+
+fn convolve_leaves<V: Vector>(plan: &Plan<V>, job: Job, operands: Operands<V>, nodes: std::ops::Range<usize>) {
+    let Operands { first, second } = operands;
+    if job.splits_first() {
+        sweep_leaves::<V, SPLIT>(first, plan, nodes.clone());
+    }
+    if job.changes_second() {
+        sweep_leaves::<V, SPLIT>(second, plan, nodes.clone());
+    }
+    multiply_leaves(job, first, second, plan, nodes.clone());
+    if job.changes_first() {
+        sweep_leaves::<V, MERGE>(first, plan, nodes.clone());
+    }
+    if job.changes_second() {
+        sweep_leaves::<V, MERGE>(second, plan, nodes);
+    }
+}

@@ -1,0 +1,59 @@
+//! Multiplication modulo 2^m + 1 by a negacyclic floating-point transform, without zero padding.
+//!
+//! **Right angle.** Modulo 2^m + 1, 2^(m/2) is a square root of -1. So the low and high halves of a
+//! residue are the real and imaginary parts of one Gaussian integer, taken modulo 2^(m/2) - i.
+//!
+//! **Groups.** Each half is cut into groups of B = 64 or 128 bits: a polynomial in y = 2^B, modulo
+//! y^h - i, with h a power of two. Each group is cut into G = 3, 4 or 7 balanced digits, and a digit is
+//! stored multiplied by its place value within the group. That scaling is exact, so digits of 21.3 or
+//! 18.3 bits on average need neither irrational weights nor an odd radix.
+//!
+//! **Splitting.** A radix-r step reduces a polynomial modulo y^(rl) - t^r to its r remainders modulo
+//! y^l - t w^k, with w an r-th root of unity. One set of twiddles t^j serves the whole step, and the
+//! order of the results never matters, so nothing is bit-reversed. When y has become a number, what
+//! remains is a product of two polynomials of G terms, which [`pointwise`] computes directly.
+//!
+//! **Memory.** A *row* is G complex vectors, one group to a lane. A *leaf* is as many rows as a vector
+//! has lanes, and a *block* is a run of leaves that fits a cache. A step reads the data twice:
+//!
+//! - [`inner`], block by block: the last splits, the products, and the first merges;
+//! - [`outer`], across the blocks: the last merges, the [`carry`], and the next step's first splits.
+
+/// Repeats `$body` for each `$index` below `$limit`, a constant of at most 8. Arrays of vectors stay
+/// in registers only if every loop over them is unrolled, which the optimiser does not promise.
+macro_rules! unrolled {
+    ($index:ident < $limit:expr, $body:block) => {
+        unrolled!(@each $index, $limit, $body, 0 1 2 3 4 5 6 7)
+    };
+    (@each $index:ident, $limit:expr, $body:block, $($value:literal)*) => {{$(
+        let $index: usize = std::convert::identity($value);
+        if $index < $limit $body
+    )*}};
+}
+
+/// Calls `$function::<V, G>` for the G of a [`Grouping`].
+macro_rules! for_grouping {
+    ($grouping:expr, $function:ident::<$vector:ty>($($argument:expr),*)) => {
+        match $grouping {
+            Grouping::Three => $function::<$vector, 3>($($argument),*),
+            Grouping::Four => $function::<$vector, 4>($($argument),*),
+            Grouping::Seven => $function::<$vector, 7>($($argument),*),
+        }
+    };
+}
+
+mod butterfly;
+mod carry;
+mod complex;
+mod digits;
+mod inner;
+mod outer;
+mod plan;
+mod pointwise;
+mod relay;
+mod shape;
+mod transform;
+
+pub(super) use carry::ROUND_OFF_LIMIT;
+pub(super) use shape::Grouping;
+pub(super) use transform::{Operand, Schedule, Step, Transform, plan_transform};

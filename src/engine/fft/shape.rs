@@ -1,0 +1,134 @@
+//! How a residue is cut into digits, rows and blocks.
+
+/// How many digits a group of bits is cut into, which fixes the transform's length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Grouping {
+    /// 64 bits in 3 digits of 21.3.
+    Three,
+    /// 128 bits in 7 digits of 18.3.
+    Seven,
+    /// 64 bits in 4 digits of 16.
+    Four,
+}
+
+impl Grouping {
+    /// The groupings that suit F_n, shortest transform first. Each leaves random residues more than
+    /// six standard deviations inside the limits that `carry` enforces.
+    pub(crate) fn candidates(n: u32) -> &'static [Self] {
+        match n {
+            // Too few bits to fill a leaf.
+            0..=12 => &[],
+            13..=16 => &[Self::Three, Self::Four],
+            17..=28 => &[Self::Seven, Self::Four],
+            _ => &[Self::Four],
+        }
+    }
+
+    pub(super) const fn digits(self) -> usize {
+        match self {
+            Self::Three => 3,
+            Self::Seven => 7,
+            Self::Four => 4,
+        }
+    }
+
+    /// The transform's length, in doubles.
+    pub(crate) fn length(self, n: u32) -> u64 {
+        (1u64 << n) / group_bits(self.digits()) as u64 * self.digits() as u64
+    }
+
+    /// The lowest bit of each of a group's digits, then the group's size.
+    #[cfg(test)]
+    pub(crate) fn positions(self) -> Vec<usize> {
+        (0..=self.digits()).map(|digit| position(self.digits(), digit)).collect()
+    }
+}
+
+pub(super) const fn group_bits(digits: usize) -> usize {
+    if digits == 7 { 128 } else { 64 }
+}
+
+/// The lowest bit of a digit within its group. Rounding up makes the product of the digits at a and
+/// b a whole multiple of the place value at a + b.
+pub(super) const fn position(digits: usize, digit: usize) -> usize {
+    (digit * group_bits(digits)).div_ceil(digits)
+}
+
+pub(super) const fn power_of_two(exponent: i32) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
+/// Counts of complex vectors, unless named otherwise.
+#[derive(Clone, Debug)]
+pub(super) struct Shape {
+    pub(super) grouping: Grouping,
+    pub(super) lanes: usize,
+    pub(super) outer_radices: Vec<usize>,
+    pub(super) inner_radices: Vec<usize>,
+    pub(super) blocks: usize,
+    pub(super) rows_per_block: usize,
+    /// How many rows of each block the outer pass takes at a time.
+    pub(super) strip_rows: usize,
+}
+
+fn tune(name: &str, default: usize) -> usize {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+impl Shape {
+    pub(super) fn new(n: u32, grouping: Grouping, lanes: usize) -> Self {
+        let row_bytes = 16 * lanes * grouping.digits();
+        let rows = (8 * grouping.length(n) / row_bytes as u64) as usize;
+        let levels = (rows / lanes).ilog2();
+        let outer_levels = match 8 * grouping.length(n) {
+            0..0x20_0000 => levels.min(3),
+            0x20_0000..0x1000_0000 => 6,
+            _ => 9,
+        };
+        let outer_levels = tune("OUTER", outer_levels as usize) as u32;
+        let blocks = 1 << outer_levels;
+        Self {
+            grouping,
+            lanes,
+            outer_radices: radices(outer_levels),
+            inner_radices: radices(levels - outer_levels),
+            blocks,
+            rows_per_block: rows / blocks,
+            strip_rows: (tune("STRIP", 16 << 10) / (blocks * row_bytes)).max(1),
+        }
+    }
+
+    pub(super) fn row_len(&self) -> usize {
+        self.grouping.digits()
+    }
+
+    pub(super) fn block_len(&self) -> usize {
+        self.rows_per_block * self.row_len()
+    }
+
+    /// A spare row after each block keeps the blocks' columns out of each other's cache sets.
+    pub(super) fn block_stride(&self) -> usize {
+        self.block_len() + tune_pad() * self.row_len()
+    }
+
+    pub(super) fn padded_len(&self) -> usize {
+        self.blocks * self.block_stride()
+    }
+
+    /// The factor by which a split and a merge leave the data too large.
+    pub(super) fn gain(&self) -> usize {
+        self.blocks * self.rows_per_block * self.lanes
+    }
+}
+fn tune_pad() -> usize { static PAD: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| tune("PAD", 1)); *PAD }
+
+/// Radices whose product is 2^levels: eights, then fours rather than a two.
+fn radices(mut levels: u32) -> Vec<usize> {
+    let mut radices = Vec::new();
+    while levels > 0 {
+        let taken = if levels == 4 { 2 } else { levels.min(3) };
+        radices.push(1 << taken);
+        levels -= taken;
+    }
+    radices
+}

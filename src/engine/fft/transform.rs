@@ -1,0 +1,155 @@
+//! A planned transform with its operands, behind an interface that hides the vector type.
+
+use num_bigint::BigUint;
+use rayon::ThreadPool;
+
+use super::carry::Watch;
+use super::complex::Complex;
+use super::digits;
+use super::inner::{Job, Operands, inner_pass};
+use super::outer::{Ending, Share, first_pass, outer_pass};
+use super::plan::Plan;
+use super::relay::{Runner, relay};
+use super::shape::{Grouping, Shape};
+use crate::engine::simd::{Backend, Buffer, Vector, WithVector, dispatch};
+
+#[derive(Clone, Copy)]
+pub(in crate::engine) enum Operand {
+    First,
+    Second,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::engine) enum Step {
+    /// first <- first^2 + addend.
+    Square(i8),
+    /// second <- first second. It spoils the first operand, so it cannot be repeated.
+    Product,
+    /// second <- first second, and first <- first^2 - 2.
+    Pair,
+}
+
+/// How threads divide the work.
+#[derive(Clone, Copy)]
+pub(in crate::engine) enum Schedule<'a> {
+    Solo,
+    /// All threads work on each pass.
+    Team(&'a ThreadPool),
+    /// One thread to each operand of a pair step.
+    Relay(&'a ThreadPool),
+}
+
+/// Operands are loaded, taken through one or more runs of which only the last `finishes`, and
+/// unloaded. `None` means that memory ran out.
+pub(in crate::engine) trait Transform: Send {
+    fn load(&mut self, operand: Operand, x: &BigUint) -> Option<()>;
+    /// Returns the worst round-off of these steps.
+    fn run(&mut self, step: Step, count: u64, finishes: bool, schedule: Schedule) -> Option<f64>;
+    fn unload(&mut self, operand: Operand, x: &mut BigUint);
+}
+
+/// `None` if the CPU lacks the back end or memory ran out.
+pub(in crate::engine) fn plan_transform(n: u32, grouping: Grouping, backend: Backend, threads: usize) -> Option<Box<dyn Transform>> {
+    struct Planner(u32, Grouping, usize);
+
+    impl WithVector for Planner {
+        type Output = Option<Box<dyn Transform>>;
+
+        fn run<V: Vector>(self) -> Self::Output {
+            let Self(n, grouping, threads) = self;
+            let shape = Shape::new(n, grouping, V::LANES);
+            let team_shares = threads.min(shape.rows_per_block);
+            Some(Box::new(VectorTransform::<V> {
+                operands: [Buffer::filled(Complex::zero(), shape.padded_len())?, empty()?],
+                batons: empty()?,
+                shares: (0..team_shares.max(2)).map(|_| Share::new(&shape)).collect(),
+                team_shares,
+                scratch: Vec::new(),
+                plan: Plan::new(shape)?,
+            }))
+        }
+    }
+
+    dispatch(backend, Planner(n, grouping, threads))?
+}
+
+struct VectorTransform<V: Vector> {
+    plan: Plan<V>,
+    /// The second operand and the batons stay empty until they are needed.
+    operands: [Buffer<Complex<V>>; 2],
+    batons: Buffer<Complex<V>>,
+    shares: Vec<Share<V>>,
+    team_shares: usize,
+    scratch: Vec<u32>,
+}
+
+fn empty<V: Vector>() -> Option<Buffer<Complex<V>>> {
+    Buffer::filled(Complex::zero(), 0)
+}
+
+fn provide<V: Vector>(buffer: &mut Buffer<Complex<V>>, len: usize) -> Option<()> {
+    if buffer.is_empty() {
+        *buffer = Buffer::filled(Complex::zero(), len)?;
+    }
+    Some(())
+}
+
+impl<V: Vector> VectorTransform<V> {
+    fn run_passes(&mut self, job: Job, endings: impl Iterator<Item = Ending>, shares: usize) {
+        let (plan, [first, second]) = (&self.plan, &mut self.operands);
+        let second = if job.changes_second() { &mut second[..] } else { &mut [] };
+        let shares = &mut self.shares[..shares];
+        // Spare pieces let a thread that is ahead take work from one that is behind.
+        let parts = if shares.len() > 1 { 4 * shares.len() } else { 1 };
+        for ending in endings {
+            inner_pass(plan, job, Operands { first, second }, 0..plan.shape.blocks, parts);
+            if job.changes_first() {
+                outer_pass(plan, first, shares, ending);
+            }
+            if job.changes_second() {
+                outer_pass(plan, second, shares, Ending { addend: 0, ..ending });
+            }
+        }
+    }
+}
+
+impl<V: Vector> Transform for VectorTransform<V> {
+    fn load(&mut self, operand: Operand, x: &BigUint) -> Option<()> {
+        let data = &mut self.operands[operand as usize];
+        provide(data, self.plan.shape.padded_len())?;
+        digits::load(&self.plan.shape, x, data);
+        first_pass(&self.plan, data);
+        Some(())
+    }
+
+    fn run(&mut self, step: Step, count: u64, finishes: bool, schedule: Schedule) -> Option<f64> {
+        let (job, addend) = match step {
+            Step::Square(addend) => (Job::Square, addend),
+            Step::Product => (Job::Product, 0),
+            Step::Pair => (Job::Pair, -2),
+        };
+        let endings = (1..=count).map(move |done| Ending { addend, continues: done < count || !finishes });
+        for share in &mut self.shares {
+            share.watch = Watch::new();
+        }
+        match schedule {
+            Schedule::Relay(pool) if job == Job::Pair => {
+                let shape = &self.plan.shape;
+                let batons: usize = std::env::var("BATONS").ok().and_then(|v| v.parse().ok()).unwrap_or(4);
+                provide(&mut self.batons, batons * shape.block_len())?;
+                let [first, second] = &mut self.operands;
+                let (first_share, second_share) = self.shares[..2].split_at_mut(1);
+                let runners = (Runner { data: first, share: first_share }, Runner { data: second, share: second_share });
+                relay(&self.plan, pool, runners, &mut self.batons, endings);
+            }
+            Schedule::Team(pool) => pool.install(|| self.run_passes(job, endings, self.team_shares)),
+            _ => self.run_passes(job, endings, 1),
+        }
+        let digits = self.plan.shape.row_len();
+        Some(self.shares.iter().map(|share| share.watch.round_off(digits)).fold(0.0, f64::max))
+    }
+
+    fn unload(&mut self, operand: Operand, x: &mut BigUint) {
+        digits::unload(&self.plan.shape, &self.operands[operand as usize], &mut self.scratch, x);
+    }
+}

@@ -1,0 +1,109 @@
+//! Chooses how threads divide the work, by timing the ways against each other as the run goes.
+//!
+//! Whether threads help depends on the caches and on what else the machine is doing, and that changes.
+//! So the fastest way runs in short slices, and the others get a trial ever more rarely.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Mode {
+    Solo,
+    Team,
+    Relay,
+}
+
+/// Seconds: long enough to hide waking a thread and to span the system's time slices.
+const SLICE: f64 = 0.02;
+const TRIAL: f64 = 0.004;
+/// The pause between trials, in lengths of the last trial. The longest makes their cost negligible.
+const SHORTEST_PAUSE: f64 = 8.0;
+const LONGEST_PAUSE: f64 = 256.0;
+
+pub(super) struct Governor {
+    /// Each mode with its seconds a step, once it has been timed.
+    modes: Vec<(Mode, Option<f64>)>,
+    first_guess: f64,
+    best: usize,
+    last_tried: usize,
+    pause: f64,
+    until_trial: f64,
+}
+
+impl Governor {
+    /// `modes` starts with the one that is expected to win, at about `first_guess` seconds a step.
+    pub(super) fn new(modes: &[Mode], first_guess: f64) -> Self {
+        Self {
+            modes: modes.iter().map(|&mode| (mode, None)).collect(),
+            first_guess,
+            best: 0,
+            last_tried: 0,
+            pause: SHORTEST_PAUSE,
+            until_trial: TRIAL,
+        }
+    }
+
+    /// The mode to use next, and for how many steps at most.
+    pub(super) fn next_slice(&self) -> (Mode, u64) {
+        let count = self.modes.len();
+        let rival = (1..=count).map(|k| (self.last_tried + k) % count).find(|&k| k != self.best);
+        let (index, seconds) = match rival {
+            Some(rival) if self.until_trial <= 0.0 => (rival, TRIAL),
+            _ if self.modes[self.best].1.is_none() => (self.best, TRIAL),
+            _ => (self.best, SLICE),
+        };
+        let (mode, pace) = self.modes[index];
+        (mode, ((seconds / pace.unwrap_or(self.first_guess)) as u64).max(1))
+    }
+
+    pub(super) fn record(&mut self, mode: Mode, steps: u64, seconds: f64) {
+        let Some(index) = self.modes.iter().position(|&(known, _)| known == mode) else { return };
+        let (measured, pace) = (seconds.max(1e-9) / steps as f64, &mut self.modes[index].1);
+        if index == self.best {
+            // One slow slice is usually an interruption, not a trend.
+            *pace = Some(pace.map_or(measured, |pace| 0.75 * pace + 0.25 * measured));
+            self.until_trial -= seconds;
+        } else {
+            *pace = Some(measured);
+            self.last_tried = index;
+            self.until_trial = self.pause * seconds;
+            self.pause = (2.0 * self.pause).min(LONGEST_PAUSE);
+        }
+        let pace_of = |index: usize| self.modes[index].1.unwrap_or(f64::INFINITY);
+        let fastest = (0..self.modes.len()).min_by(|&a, &b| pace_of(a).total_cmp(&pace_of(b)));
+        if let Some(fastest) = fastest.filter(|&fastest| fastest != self.best) {
+            self.best = fastest;
+            self.pause = SHORTEST_PAUSE;
+            self.until_trial = self.until_trial.min(SHORTEST_PAUSE * seconds.min(SLICE));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Simulated seconds for a million steps, at the given cost of a step in each mode.
+    fn simulate(governor: &mut Governor, cost: impl Fn(Mode) -> f64) -> f64 {
+        let (mut left, mut total) = (1_000_000, 0.0);
+        while left > 0 {
+            let (mode, steps) = governor.next_slice();
+            let steps = steps.min(left);
+            governor.record(mode, steps, cost(mode) * steps as f64);
+            total += cost(mode) * steps as f64;
+            left -= steps;
+        }
+        total
+    }
+
+    #[test]
+    fn follows_the_fastest_mode_as_the_load_changes() {
+        let mut governor = Governor::new(&[Mode::Team, Mode::Relay, Mode::Solo], 1e-4);
+        for (team, relay, solo) in [(1.2, 1.1, 2.0), (50.0, 200.0, 2.0), (1.0, 1.3, 2.0)] {
+            let seconds = simulate(&mut governor, |mode| match mode {
+                Mode::Team => team * 1e-4,
+                Mode::Relay => relay * 1e-4,
+                Mode::Solo => solo * 1e-4,
+            });
+            let ideal = 100.0 * f64::min(team, f64::min(relay, solo));
+            assert!(seconds < 1.05 * ideal, "{seconds} s where {ideal} s is possible");
+        }
+    }
+}

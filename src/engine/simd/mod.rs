@@ -1,0 +1,152 @@
+//! The vector types that the kernels are written over, and the memory that they work in.
+//!
+//! This module holds all of the project's unsafe code, for three reasons: CPU intrinsics, aligned
+//! allocation in huge pages ([`Buffer`]), and strided views that threads can share ([`Grid`]).
+//!
+//! An intrinsic is sound only on a CPU that has it. The types that use intrinsics are private to
+//! this module, and [`dispatch`] is the only code that names them, after it has asked the CPU.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod buffer;
+mod grid;
+mod portable;
+
+use std::ops::{Add, Mul, Sub};
+
+pub(super) use buffer::Buffer;
+pub(super) use grid::Grid;
+
+/// The most lanes that a vector has, which is also the largest radix.
+pub(super) const MAX_LANES: usize = 8;
+
+/// The instruction set that the kernels use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Eight doubles at a time, with AVX-512 F and DQ
+    Avx512,
+    /// Four doubles at a time, with AVX2 and FMA
+    Avx2,
+    /// Plain Rust that the compiler vectorises for any target
+    Portable,
+}
+
+impl Backend {
+    /// The back ends that this CPU can run, fastest first.
+    pub fn available() -> Vec<Self> {
+        let all = [Self::Avx512, Self::Avx2, Self::Portable];
+        all.into_iter().filter(|backend| backend.is_available()).collect()
+    }
+
+    pub(super) fn fastest() -> Self {
+        Self::available().first().copied().unwrap_or(Self::Portable)
+    }
+
+    pub(super) fn is_available(self) -> bool {
+        match self {
+            Self::Portable => true,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => {
+                is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512dq")
+            }
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma"),
+            #[cfg(not(target_arch = "x86_64"))]
+            _ => false,
+        }
+    }
+}
+
+impl std::fmt::Display for Backend {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Portable => "portable",
+        })
+    }
+}
+
+/// Work that is generic over the vector type.
+pub(super) trait WithVector {
+    type Output;
+    fn run<V: Vector>(self) -> Self::Output;
+}
+
+/// Runs `work` on the vector type of `backend`, unless the CPU lacks it.
+pub(super) fn dispatch<W: WithVector>(backend: Backend, work: W) -> Option<W::Output> {
+    backend.is_available().then(|| match backend {
+        #[cfg(target_arch = "x86_64")]
+        Backend::Avx512 => work.run::<avx512::Avx512>(),
+        #[cfg(target_arch = "x86_64")]
+        Backend::Avx2 => work.run::<avx2::Avx2>(),
+        _ => work.run::<portable::Portable>(),
+    })
+}
+
+/// `LANES` doubles, operated on together.
+pub(super) trait Vector:
+    Copy + Send + Sync + 'static + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+{
+    const LANES: usize;
+
+    /// Runs `kernel` in a function compiled for this instruction set. The closure must be marked
+    /// `#[inline(always)]`, or each operation in it becomes a call.
+    fn compiled<R>(kernel: impl FnOnce() -> R) -> R;
+
+    fn splat(value: f64) -> Self;
+    fn lanes(&self) -> &[f64];
+    fn lanes_mut(&mut self) -> &mut [f64];
+
+    /// `self * factor + addend`, with one rounding where the CPU can.
+    fn mul_add(self, factor: Self, addend: Self) -> Self;
+    /// `minuend - self * factor`, likewise.
+    fn neg_mul_add(self, factor: Self, minuend: Self) -> Self;
+
+    /// The greater of `self`, which is not negative, and the magnitude of `other`.
+    fn max_magnitude(self, other: Self) -> Self;
+    /// `self`, with every bit set in which `a` and `b` differ.
+    fn mark_differences(self, a: Self, b: Self) -> Self;
+
+    /// Moves each lane up by one, and fills the first from the last lane of `previous`.
+    fn shift_in(self, previous: Self) -> Self;
+    /// Transposes the square matrix formed by the first `LANES` vectors.
+    fn transpose(rows: &mut [Self; MAX_LANES]);
+}
+
+/// Asks for the `count` items that start `distance` items after `near`. They need not exist.
+#[inline(always)]
+pub(super) fn prefetch<T>(near: &T, distance: usize, count: usize) {
+    let start = std::ptr::from_ref(near).wrapping_add(distance).cast::<i8>();
+    for line in 0..(count * size_of::<T>()).div_ceil(64) {
+        let _address = start.wrapping_add(64 * line);
+        // SAFETY: a prefetch never faults, whatever the address, and SSE is part of x86-64.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_address);
+        }
+    }
+}
+
+/// Implements what differs between the x86 vector types only by the names of the intrinsics.
+#[cfg(target_arch = "x86_64")]
+macro_rules! operators {
+    ($vector:ident: $($operator:ident $method:ident $intrinsic:ident),*) => {$(
+        impl std::ops::$operator for $vector {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                // SAFETY: the CPU has this instruction set; see the module's documentation.
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    )*};
+}
+#[cfg(target_arch = "x86_64")]
+use operators;

@@ -2,7 +2,7 @@
 
 use super::{Plan, RunError, WorkFolder};
 use crate::cli::common::human_bytes;
-use crate::engine::Engine;
+use crate::engine::{Engine, available_memory};
 use crate::proof::WORKING_ELEMENTS;
 
 /// The most that the checker reads.
@@ -60,7 +60,7 @@ fn free_disk(_: &WorkFolder) -> Option<u64> {
 /// Refuses a run that would run out of memory or disk, as far as the system tells.
 pub(crate) fn require_resources(plan: &Plan, folder: &WorkFolder) -> Result<(), RunError> {
     let disk = free_disk(folder).map(|free| free.saturating_add(folder.bytes_used()));
-    compare(plan, None, disk).map_err(RunError::Refused)
+    compare(plan, available_memory(), disk).map_err(RunError::Refused)
 }
 
 fn compare(plan: &Plan, memory: Option<u64>, disk: Option<u64>) -> Result<(), String> {

@@ -1,0 +1,113 @@
+#!/usr/bin/env python3
+"""Replay fermatcert/1 certificates: check_certificate.py FILE...
+
+Written from docs/format.md alone. Needs only ssh-keygen. It reads plain UTF-8 files, does not
+check the optional succinct proof, and sets no limits: give hostile files to fermatcert-check.
+"""
+
+import hashlib
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+FIELDS = "format test n seed jacobi checkpoints verdict res64 provenance signatures"
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise ValueError(reason)
+
+
+def integer(text: str) -> int:
+    value = Decimal(text)
+    require(value.is_finite() and -(2**53) < value < 2**53 and value == int(value), "bad number")
+    return int(value)
+
+
+def sorted_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Sorts keys while reading, so that json.dumps gives the canonical form."""
+    require(len(dict(pairs)) == len(pairs), "duplicate key")
+    return dict(sorted(pairs, key=lambda pair: pair[0].encode("utf-16-be")))
+
+
+def canonical(document: dict[str, Any], *without: str) -> bytes:
+    kept = {key: value for key, value in document.items() if key not in without}
+    return json.dumps(kept, ensure_ascii=False, separators=(",", ":")).encode()
+
+
+def jacobi(a: int, modulus: int) -> int:
+    a, sign = a % modulus, 1
+    while a:
+        if a % 2 == 0:
+            a, sign = a // 2, -sign if modulus % 8 in (3, 5) else sign
+        else:
+            a, modulus, sign = modulus % a, a, -sign if a % 4 == modulus % 4 == 3 else sign
+    return sign if modulus == 1 else 0
+
+
+def signer(signature: str, namespace: str, message: bytes) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "signature")
+        file.write_text(signature)
+        command = ["ssh-keygen", "-Y", "check-novalidate", "-n", namespace, "-s", str(file)]
+        result = subprocess.run(command, input=message, capture_output=True, check=False)
+    require(result.returncode == 0 and b" ED25519 key " in result.stdout, "bad signature")
+    return result.stdout.decode().split()[-1]
+
+
+def check(text: str) -> str:
+    numbers: dict[str, Any] = dict.fromkeys(["parse_int", "parse_float", "parse_constant"], integer)
+    cert = json.loads(text, object_pairs_hook=sorted_object, **numbers)
+    require(set(cert) - {"proof"} == set(FIELDS.split()), "missing or unknown field")
+    test, n, seed, signatures = cert["test"], cert["n"], cert["seed"], cert["signatures"]
+    require(cert["format"] == "fermatcert/1" and test in ("llt", "pepin"), "unknown format or test")
+    require(type(n) is int and 1 <= n <= 36, "n is out of range")
+    require(3 <= seed < 2**31 if test == "llt" else seed == 3, "bad seed")
+
+    digest = hashlib.sha256(canonical(cert, "provenance", "signatures")).hexdigest()
+    author = signer(signatures[0]["signature"], "fermatcert", canonical(cert, "signatures"))
+    for position, entry in enumerate(signatures):
+        if set(entry) == {"signature"}:
+            signer(entry["signature"], "fermatcert", canonical(cert, "signatures"))
+            continue
+        require(position and set(entry) == {"checker", "method", "signature"}, "bad signature entry")
+        claim = {"checker": entry["checker"], "digest": digest, "method": entry["method"]}
+        signer(entry["signature"], "fermatcert-countersignature", canonical(claim))
+
+    m = 2**n
+    fermat = 2**m + 1
+    bases, shift, last, prime = [seed - 2, seed + 2], 2, m - 2, 0
+    if test == "pepin":
+        bases, shift, last, prime = [3], 0, m - 1, fermat - 1
+    require(cert["jacobi"] == [{"a": a, "symbol": -1} for a in bases], "wrong Jacobi list")
+    require(all(jacobi(a, fermat) == -1 for a in bases), "the seed does not decide this number")
+
+    step, value = 0, seed % fermat
+    indexes = [point["index"] for point in cert["checkpoints"]]
+    require(indexes == sorted(set(indexes)) and indexes[0] >= 0, "indexes must increase")
+    require(all(type(i) is int for i in indexes) and indexes[-1] == last, "wrong last index")
+    for point in cert["checkpoints"]:
+        require(len(point) == 2 and re.fullmatch("0|[1-9a-f][0-9a-f]*", point["residue"]), "bad hex")
+        while step < point["index"]:
+            square = value * value - shift  # 2^m = -1, so the high half is subtracted from the low
+            step, value = step + 1, ((square & (fermat - 2)) - (square >> m)) % fermat
+        require(value == int(point["residue"], 16), f"wrong residue at step {step}")
+    require(cert["verdict"] == ("prime" if value == prime else "composite"), "wrong verdict")
+    require(cert["res64"] == f"{value % 2**64:016X}", "wrong res64")
+    return f"F{n} is {cert['verdict']}, {test} res64 {cert['res64']}, digest {digest}, key {author}"
+
+
+if __name__ == "__main__":
+    status = 0 if sys.argv[1:] else __doc__
+    for name in sys.argv[1:]:
+        try:
+            print(f"{name}: valid: {check(Path(name).read_text(encoding='utf-8'))}")
+        except (ValueError, TypeError, LookupError, OSError) as error:
+            print(f"{name}: NOT VALID: {error}")
+            status = 1
+    sys.exit(status)

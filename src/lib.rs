@@ -8,6 +8,7 @@ mod certificate;
 #[doc(hidden)]
 pub mod cli;
 pub mod engine;
+mod export;
 mod keys;
 mod known_factors;
 mod modulus;

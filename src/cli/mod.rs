@@ -1,6 +1,7 @@
 //! The command line. Not part of the library's stable interface.
 
 pub(crate) mod common;
+mod export_coq;
 mod prove;
 mod verify;
 
@@ -37,7 +38,9 @@ enum Command {
 
     // cofactor
 
-    // export
+    /// Write a certificate in another program's format
+    #[command(subcommand, after_help = EXPORT_EXAMPLES)]
+    Export(Export),
 
     // countersign, report, shards
 
@@ -45,6 +48,15 @@ enum Command {
 
     // selftest, bench
 }
+
+#[derive(Subcommand)]
+enum Export {
+    Coq(export_coq::Args),
+}
+
+const EXPORT_EXAMPLES: &str = "\
+Examples:
+  fermatcert export coq F12.llt.json --out F12.v";
 
 fn run(command: Command) -> Outcome {
     match command {
@@ -57,7 +69,7 @@ fn run(command: Command) -> Outcome {
 
         // cofactor
 
-        // export
+        Command::Export(Export::Coq(args)) => export_coq::run(&args),
 
         // countersign, report, shards
 

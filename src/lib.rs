@@ -11,6 +11,7 @@ pub mod engine;
 mod export;
 mod keys;
 mod known_factors;
+pub mod lehmer;
 mod modulus;
 mod number_theory;
 mod proof;

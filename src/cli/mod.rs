@@ -2,6 +2,7 @@
 
 pub(crate) mod common;
 mod export_coq;
+mod lehmer;
 mod prove;
 mod verify;
 
@@ -44,7 +45,8 @@ enum Command {
 
     // countersign, report, shards
 
-    // lehmer
+    /// Compute Lehmer sequences, and the tables of Reix's paper
+    Lehmer(lehmer::LehmerArgs),
 
     // selftest, bench
 }
@@ -73,7 +75,7 @@ fn run(command: Command) -> Outcome {
 
         // countersign, report, shards
 
-        // lehmer
+        Command::Lehmer(args) => lehmer::run(args),
 
         // selftest, bench
     }

@@ -2,7 +2,8 @@
 
 use crate::run::{Element, Fault, Group};
 
-/// For 128-bit exponents, a base then costs 7 products for its table and about 26 for its windows.
+/// For 128-bit exponents, a base then costs 7 products for its table, and about 26 for its windows
+/// or 22 for signed ones.
 const WINDOW_BITS: u32 = 4;
 /// More bases at once would save few squarings, and their tables take memory.
 pub(super) const BASES_AT_ONCE: usize = 8;
@@ -18,16 +19,19 @@ pub(super) fn product_of_powers(
         .iter()
         .map(|(base, _)| odd_powers(group, base))
         .collect::<Result<_, _>>()?;
+    let signed = group.has_free_inverses();
     let mut factors = Vec::new();
     for ((_, exponent), table) in terms.iter().zip(&tables) {
-        factors.extend(windows(*exponent).map(|(shift, odd)| (shift, &table[odd / 2])));
+        factors.extend(windows(*exponent, signed).map(|(shift, digit)| (shift, digit, table)));
     }
-    factors.sort_by_key(|(shift, _)| *shift);
+    factors.sort_by_key(|(shift, ..)| *shift);
 
     let mut product = None;
-    while let Some((shift, factor)) = factors.pop() {
-        let mut next = group.accumulate(product, factor)?;
-        let next_shift = factors.last().map_or(0, |(shift, _)| *shift);
+    while let Some((shift, digit, table)) = factors.pop() {
+        let power = &table[usize::from(digit.unsigned_abs() / 2)];
+        let inverse = (digit < 0).then(|| group.conjugate(power));
+        let mut next = group.accumulate(product, inverse.as_ref().unwrap_or(power))?;
+        let next_shift = factors.last().map_or(0, |(shift, ..)| *shift);
         group.square(&mut next, (shift - next_shift).into())?;
         product = Some(next);
     }
@@ -56,23 +60,43 @@ fn odd_powers(group: &mut Group, base: &Element) -> Result<Vec<Element>, Fault> 
     Ok(table)
 }
 
-/// Pairs (shift, odd) such that `exponent` is the sum of odd << shift.
-fn windows(mut exponent: u128) -> impl Iterator<Item = (u32, usize)> {
+/// Pairs (shift, digit), with odd digits that the table covers, such that `exponent` is the sum of
+/// digit * 2^shift. Negative digits make each window one bit wider for the same table.
+fn windows(exponent: u128, signed: bool) -> impl Iterator<Item = (u32, i8)> {
+    let (mut rest, mut position) = (exponent, 0);
+    let width = WINDOW_BITS + u32::from(signed);
     std::iter::from_fn(move || {
-        let shift = (exponent != 0).then(|| exponent.trailing_zeros())?;
-        let odd = (exponent >> shift) % (1 << WINDOW_BITS);
-        exponent -= odd << shift;
-        Some((shift, odd as usize))
+        let zeros = (rest != 0).then(|| rest.trailing_zeros())?;
+        let window = ((rest >> zeros) % (1 << width)) as i8;
+        let borrows = window >= 1 << WINDOW_BITS;
+        let shift = position + zeros;
+        rest = (rest >> zeros >> width) + u128::from(borrows);
+        position = shift + width;
+        Some((shift, window - (i8::from(borrows) << width)))
     })
 }
 
 #[cfg(test)]
 mod tests {
-    use num_bigint::BigUint;
+    use num_bigint::{BigInt, BigUint};
 
     use super::*;
     use crate::engine::EngineOptions;
     use crate::run::{Plan, Request, Test};
+
+    #[test]
+    fn signed_windows_add_up_to_the_exponent() {
+        for exponent in (0..2000).flat_map(|i| [i, u128::MAX - i, u128::MAX / (i + 1)]) {
+            let term = |(shift, digit): (u32, i8)| {
+                assert!(digit % 2 != 0 && digit.abs() < 1 << WINDOW_BITS);
+                BigInt::from(digit) << shift
+            };
+            assert_eq!(
+                windows(exponent, true).map(term).sum::<BigInt>(),
+                exponent.into()
+            );
+        }
+    }
 
     #[test]
     fn products_of_powers_agree_with_modpow() {

@@ -71,6 +71,20 @@ impl Group {
         self.test == Test::Pepin || self.generator.companion.is_some()
     }
 
+    /// True for pairs, whose inverse is their conjugate.
+    pub(crate) fn has_free_inverses(&self) -> bool {
+        self.generator.companion.is_some()
+    }
+
+    /// (S, -U).
+    pub(crate) fn conjugate(&self, x: &Element) -> Element {
+        let companion = x.companion.as_ref().map(|u| self.modulus.negate(u));
+        Element {
+            residue: x.residue.clone(),
+            companion,
+        }
+    }
+
     /// Takes `count` steps of the chain.
     pub(crate) fn square(&mut self, x: &mut Element, count: u64) -> Result<(), Fault> {
         match &mut x.companion {

@@ -63,8 +63,8 @@ Proof.
       exists (y - x * (R * U k - U (k + 1)) - (j + 1) * R * U (k + 1) ^ j). ring.
     + replace ((j + 1 + 1) * k + 1) with (k + 1 + (j + 1) * k) by ring.
       rewrite U_add_succ, Heven, Hy, (Z.pow_add_r _ (j + 1)) by nia. cbn [orb].
-      exists (y * U (k + 1) - (if true && Z.even ((j + 1) * k) then R else 1) * Q * U ((j + 1) * k)).
-      ring.
+      rewrite Z.even_mul, Heven, orb_true_r. cbn [andb].
+      exists (y * U (k + 1) - R * Q * U ((j + 1) * k)). ring.
 Qed.
 
 (** A law of repetition. *)

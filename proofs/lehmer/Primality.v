@@ -161,7 +161,8 @@ Proof.
   - enough (Hbound : M <= 2 * (h * h')).
     { assert (2 * h * (2 * h') <= (a + 1) * (b + 1)) by (apply Z.mul_le_mono_nonneg; lia).
       assert (8 <= (a - 1) * (b - 1)) by (clear - Ha3 Hb3 Hlarge; nia). lia. }
-    apply (rank_bound _ _ _ (j * j' * b) Hrank); auto using rel_prime_mult, rel_prime_sym with zarith.
+    apply (rank_bound _ _ _ (j * j' * b) Hrank);
+      auto using rel_prime_mult, rel_prime_sym with zarith.
     replace (h * h' * (j * j' * b)) with (h * j * (h' * j') * b) by ring.
     apply product_appears_apart; auto with zarith.
 Qed.

@@ -1,5 +1,6 @@
 //! `fermatcert lehmer`: the sequences behind the test, and the tables of Reix's paper.
 
+mod criterion;
 mod number;
 mod paper;
 mod rows;
@@ -7,8 +8,8 @@ mod rows;
 use num_bigint::{BigInt, BigUint};
 use serde_json::Value;
 
-use super::common::{Failure, Outcome, note, parse_index, print_line};
-use crate::lehmer::{Lehmer, LehmerError, Obstacle, Verdict, size};
+use super::common::{Failure, Outcome, note, parse_index};
+use crate::lehmer::{Lehmer, LehmerError, size};
 use number::{Span, Written};
 use rows::{Format, FormatArgs, text};
 
@@ -56,10 +57,12 @@ enum Command {
   fermatcert lehmer criterion 2^127-1 --factor 2 -R 2 -Q -1
   fermatcert lehmer criterion 10^18+9 --search
 
-A factor above 2^64 is only tested to be a probable prime. An answer that rests on one says so.")]
-    Criterion(CriterionArgs),
+An answer that rests on a factor which is only a probable prime says so, and has \"proved\": false.")]
+    Criterion(criterion::CriterionArgs),
     /// Compute one of the five tables of Reix's paper
-    #[command(after_help = "Examples:\n  fermatcert lehmer table 1\n  fermatcert lehmer table 5 --json")]
+    #[command(
+        after_help = "Examples:\n  fermatcert lehmer table 1\n  fermatcert lehmer table 5 --json"
+    )]
     Table {
         /// 1 for exact terms; 2 to 5 for terms modulo F1 to F4
         #[arg(value_parser = clap::value_parser!(u8).range(1..=5))]
@@ -130,23 +133,6 @@ struct RankArgs {
     output: FormatArgs,
 }
 
-#[derive(clap::Args, Debug)]
-struct CriterionArgs {
-    /// The number itself, not the index of a Fermat number
-    #[arg(value_name = "N", allow_negative_numbers = true)]
-    number: Written,
-    /// Every prime of N - 1, or every prime of N + 1, repeated or with commas [default: try to find them]
-    #[arg(long = "factor", value_name = "P", value_delimiter = ',', value_parser = number::natural)]
-    factors: Vec<BigUint>,
-    /// If (R, Q) is inconclusive, try small pairs until one decides
-    #[arg(long)]
-    search: bool,
-    #[command(flatten)]
-    parameters: Parameters,
-    #[command(flatten)]
-    output: FormatArgs,
-}
-
 impl From<LehmerError> for Failure {
     fn from(error: LehmerError) -> Self {
         Self::error(error)
@@ -162,11 +148,19 @@ impl Parameters {
 impl Written {
     /// People read the number as they wrote it; programs read it in decimal.
     fn cell(&self, format: Format) -> Value {
-        if format == Format::Table { text(&self.text) } else { text(&self.value) }
+        if format == Format::Table {
+            text(&self.text)
+        } else {
+            text(&self.value)
+        }
     }
 
     fn failure(&self, error: LehmerError) -> Failure {
-        let hint = if matches!(error, LehmerError::Unfactored(_)) { " with --factor" } else { "" };
+        let hint = if matches!(error, LehmerError::Unfactored(_)) {
+            " with --factor"
+        } else {
+            ""
+        };
         Failure::error(format!("{}: {error}{hint}", self.text))
     }
 }
@@ -176,7 +170,7 @@ pub(crate) fn run(args: LehmerArgs) -> Outcome {
         Command::Terms(args) => terms(&args),
         Command::Symbols(args) => symbols(&args),
         Command::Rank(args) => rank(&args),
-        Command::Criterion(args) => criterion(&args),
+        Command::Criterion(args) => criterion::run(&args),
         Command::Table { number, output } => paper::table(number, output.format()),
         Command::Chain { n, output } => paper::chain(n, output.format()),
     }
@@ -192,7 +186,11 @@ fn warn_if_slow(index: &BigUint, term_bits: f64) {
 }
 
 fn terms(args: &TermsArgs) -> Outcome {
-    let (lehmer, modulus, format) = (args.parameters.lehmer()?, args.modulo.as_ref(), args.output.format());
+    let (lehmer, modulus, format) = (
+        args.parameters.lehmer()?,
+        args.modulo.as_ref(),
+        args.output.format(),
+    );
     // Every span is checked before the first is computed, so that a refusal comes at once.
     let mut total_digits = 0.0;
     for span in &args.spans {
@@ -208,10 +206,18 @@ fn terms(args: &TermsArgs) -> Outcome {
     let mut runs = Vec::new();
     for Span { first, last } in &args.spans {
         warn_if_slow(&first.value, lehmer.term_bits(last, modulus));
-        runs.push(lehmer.range(first.value.clone()..=last.clone(), modulus)?.map(move |terms| (first, terms)));
+        runs.push(
+            lehmer
+                .range(first.value.clone()..=last.clone(), modulus)?
+                .map(move |terms| (first, terms)),
+        );
     }
     let rows = runs.into_iter().flatten().map(|(first, terms)| {
-        [index_cell(first, &terms.index, format), residue(terms.u), residue(terms.v)]
+        [
+            index_cell(first, &terms.index, format),
+            residue(terms.u),
+            residue(terms.v),
+        ]
     });
     rows::print(format, ["index", "u", "v"], rows)
 }
@@ -231,8 +237,15 @@ fn symbols(args: &SymbolsArgs) -> Outcome {
     let (lehmer, format) = (args.parameters.lehmer()?, args.output.format());
     let mut rows = Vec::new();
     for number in &args.numbers {
-        let symbols = lehmer.symbols(&number.value).map_err(|error| number.failure(error))?;
-        rows.push([number.cell(format), symbols.epsilon.into(), symbols.sigma.into(), symbols.tau.into()]);
+        let symbols = lehmer
+            .symbols(&number.value)
+            .map_err(|error| number.failure(error))?;
+        rows.push([
+            number.cell(format),
+            symbols.epsilon.into(),
+            symbols.sigma.into(),
+            symbols.tau.into(),
+        ]);
     }
     rows::print(format, ["number", "epsilon", "sigma", "tau"], rows)
 }
@@ -241,52 +254,30 @@ fn rank(args: &RankArgs) -> Outcome {
     let (lehmer, format) = (args.parameters.lehmer()?, args.output.format());
     let mut rows = Vec::new();
     for number in &args.numbers {
-        let rank = lehmer.rank(&number.value, &args.factors).map_err(|error| number.failure(error))?;
-        let assumed = rank.iter().flat_map(|rank| &rank.assumed_primes).map(text).collect();
-        rows.push([number.cell(format), rank.map(|rank| text(rank.value)).into(), Value::Array(assumed)]);
+        let rank = lehmer
+            .rank(&number.value, &args.factors)
+            .map_err(|error| number.failure(error))?;
+        let assumed = rank
+            .iter()
+            .flat_map(|rank| &rank.assumed_primes)
+            .map(text)
+            .collect();
+        rows.push([
+            number.cell(format),
+            rank.map(|rank| text(rank.value)).into(),
+            Value::Array(assumed),
+        ]);
     }
-    if format == Format::Table && rows.iter().all(|[.., assumed]| *assumed == Value::Array(Vec::new())) {
-        return rows::print(format, ["number", "rank"], rows.into_iter().map(|[number, rank, _]| [number, rank]));
+    if format == Format::Table
+        && rows
+            .iter()
+            .all(|[.., assumed]| *assumed == Value::Array(Vec::new()))
+    {
+        return rows::print(
+            format,
+            ["number", "rank"],
+            rows.into_iter().map(|[number, rank, _]| [number, rank]),
+        );
     }
     rows::print(format, ["number", "rank", "assumed_primes"], rows)
-}
-
-fn criterion(args: &CriterionArgs) -> Outcome {
-    let (lehmer, number, format) = (args.parameters.lehmer()?, &args.number, args.output.format());
-    warn_if_slow(&number.value, number.value.bits() as f64);
-    let (lehmer, verdict) = if args.search {
-        lehmer.search(&number.value, &args.factors)?
-    } else {
-        let verdict = lehmer.criterion(&number.value, &args.factors)?;
-        (lehmer, verdict)
-    };
-    let full_rank = "its rank of apparition is N - sigma*epsilon (8.4.7)";
-    let (word, reason, assumed) = match &verdict {
-        Verdict::Prime => ("prime", full_rank.to_string(), &[][..]),
-        Verdict::PrimeAssuming(primes) => {
-            let list = primes.iter().map(size::brief).collect::<Vec<_>>().join(", ");
-            ("prime", format!("{full_rank}, if these probable primes are prime: {list}"), &primes[..])
-        }
-        Verdict::Composite(witness) => ("composite", witness.to_string(), &[][..]),
-        Verdict::Inconclusive(obstacle) => ("inconclusive", obstacle.to_string(), &[][..]),
-    };
-    let (r, q) = (lehmer.r(), lehmer.q());
-    if format == Format::Table {
-        let caveat = if assumed.is_empty() { "" } else { " (conditional, not proved)" };
-        print_line(format_args!("{}: {word}{caveat}. With (R, Q) = ({r}, {q}), {reason}.", number.text))?;
-    } else {
-        let proved = matches!(verdict, Verdict::Prime | Verdict::Composite(_));
-        let assumed = assumed.iter().map(text).collect();
-        rows::print(
-            format,
-            ["number", "r", "q", "verdict", "proved", "assumed_primes", "reason"],
-            [[number.cell(format), text(r), text(q), text(word), proved.into(), assumed, text(reason)]],
-        )?;
-    }
-    match verdict {
-        Verdict::Inconclusive(Obstacle::Unfactored(_)) => note("note: give the primes with --factor"),
-        Verdict::Inconclusive(_) if !args.search => note("note: --search tries other pairs (R, Q)"),
-        _ => {}
-    }
-    Ok(())
 }

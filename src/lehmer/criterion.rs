@@ -1,18 +1,19 @@
 //! The primality criterion of Theorem 8.4.7.
 
 use std::cell::OnceCell;
-use std::fmt;
 
 use num_bigint::BigUint;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
-use super::factoring::{factor, remove, require_primes, unproved};
+use super::factoring::{Effort, factor, remove, require_primes};
 use super::size::brief;
 use super::{Lehmer, LehmerError, Symbols, gcd};
 
 /// A search tries every coprime pair with 0 < R <= this and |Q| <= this.
 const SEARCH_BOUND: i32 = 40;
+/// No composite of up to this many bits passes the Baillie-PSW test.
+const BAILLIE_PSW_EXACT_BITS: u64 = 64;
 
 /// What the criterion says of a number N.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,32 +56,32 @@ pub enum Obstacle {
     Unfactored(BigUint),
 }
 
-impl fmt::Display for Witness {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Divisor(divisor) => write!(f, "it is divisible by {}", brief(divisor)),
-            Self::Apparition => write!(f, "it does not divide U at N - sigma*epsilon (8.4.3)"),
-            Self::HalfIndex => write!(f, "it fails Theorem 8.4.1 at (N - sigma*epsilon)/2"),
+/// Those of the probable `primes` that are too large for Baillie-PSW to settle, and that a light
+/// use of the criterion does not prove. The recursion ends, since each level halves the numbers.
+pub(super) fn unproved<'a>(
+    primes: impl IntoIterator<Item = &'a BigUint>,
+) -> Result<Vec<BigUint>, LehmerError> {
+    let mut assumed = Vec::new();
+    for p in primes
+        .into_iter()
+        .filter(|p| p.bits() > BAILLIE_PSW_EXACT_BITS)
+    {
+        match Lehmer::default()
+            .search_pairs(&Candidate::unaided(p, Effort::Light))?
+            .1
+        {
+            Verdict::Prime => {}
+            Verdict::Composite(_) => return Err(LehmerError::FactorNotPrime(p.clone())),
+            _ => assumed.push(p.clone()),
         }
     }
-}
-
-impl fmt::Display for Obstacle {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::DividesParameter => write!(f, "it divides 2QRD"),
-            Self::OtherNeighbour => write!(f, "this (R, Q) needs the factors of its other neighbour"),
-            Self::SmallRank(q) => write!(f, "it divides U at (N - sigma*epsilon)/q for q = {}", brief(q)),
-            Self::Unfactored(part) => {
-                write!(f, "N - sigma*epsilon has a part that was not factored: {}", brief(part))
-            }
-        }
-    }
+    Ok(assumed)
 }
 
 /// N with the primes of N - 1 and N + 1, each given, or else sought when first needed.
 struct Candidate<'a> {
     n: &'a BigUint,
+    effort: Effort,
     below: OnceCell<Result<Vec<BigUint>, Obstacle>>,
     above: OnceCell<Result<Vec<BigUint>, Obstacle>>,
 }
@@ -90,16 +91,31 @@ fn account_for(mut number: BigUint, primes: &[BigUint]) -> Result<(), String> {
     if let Some(stranger) = primes.iter().find(|p| remove(&mut number, p) == 0) {
         return Err(format!("{} does not divide it", brief(stranger)));
     }
-    if number.is_one() { Ok(()) } else { Err(format!("they leave {}", brief(&number))) }
+    if number.is_one() {
+        Ok(())
+    } else {
+        Err(format!("they leave {}", brief(&number)))
+    }
 }
 
 impl<'a> Candidate<'a> {
+    fn unaided(n: &'a BigUint, effort: Effort) -> Self {
+        Self {
+            n,
+            effort,
+            below: OnceCell::new(),
+            above: OnceCell::new(),
+        }
+    }
+
     fn new(n: &'a BigUint, factors: &[BigUint]) -> Result<Self, LehmerError> {
         if n.bits() < 2 {
-            return Err(LehmerError::OutOfDomain("the criterion is for numbers from 2 on"));
+            return Err(LehmerError::OutOfDomain(
+                "the criterion is for numbers from 2 on",
+            ));
         }
         if factors.is_empty() {
-            return Ok(Self { n, below: OnceCell::new(), above: OnceCell::new() });
+            return Ok(Self::unaided(n, Effort::Full));
         }
         let mut primes = factors.to_vec();
         primes.sort();
@@ -109,9 +125,17 @@ impl<'a> Candidate<'a> {
             (Err(below), Err(above)) => Err(LehmerError::WrongFactors { below, above }),
             (below, above) => {
                 let given = |fits: Result<(), String>| {
-                    OnceCell::from(fits.map(|()| primes.clone()).or(Err(Obstacle::OtherNeighbour)))
+                    OnceCell::from(
+                        fits.map(|()| primes.clone())
+                            .or(Err(Obstacle::OtherNeighbour)),
+                    )
                 };
-                Ok(Self { n, below: given(below), above: given(above) })
+                Ok(Self {
+                    n,
+                    effort: Effort::Full,
+                    below: given(below),
+                    above: given(above),
+                })
             }
         }
     }
@@ -119,8 +143,12 @@ impl<'a> Candidate<'a> {
     /// The primes of N - σε, where σε is not 0.
     fn primes(&self, symbols: Symbols) -> &Result<Vec<BigUint>, Obstacle> {
         let neighbour = symbols.apparition(self.n);
-        let side = if neighbour < *self.n { &self.below } else { &self.above };
-        side.get_or_init(|| match factor(&neighbour, &[]) {
+        let side = if neighbour < *self.n {
+            &self.below
+        } else {
+            &self.above
+        };
+        side.get_or_init(|| match factor(&neighbour, &[], self.effort) {
             Ok(factors) => Ok(factors.into_keys().collect()),
             Err(LehmerError::Unfactored(part)) => Err(Obstacle::Unfactored(part)),
             Err(_) => Err(Obstacle::Unfactored(neighbour)),
@@ -147,14 +175,22 @@ impl Lehmer {
 
     /// Like `criterion`, but goes on to small pairs (R, Q) until one decides. Returns that pair,
     /// or this one with its obstacle.
-    pub(crate) fn search(&self, n: &BigUint, factors: &[BigUint]) -> Result<(Self, Verdict), LehmerError> {
-        let candidate = Candidate::new(n, factors)?;
-        let first = self.judge(&candidate)?;
+    pub(crate) fn search(
+        &self,
+        n: &BigUint,
+        factors: &[BigUint],
+    ) -> Result<(Self, Verdict), LehmerError> {
+        self.search_pairs(&Candidate::new(n, factors)?)
+    }
+
+    fn search_pairs(&self, candidate: &Candidate) -> Result<(Self, Verdict), LehmerError> {
+        let first = self.judge(candidate)?;
         if matches!(first, Verdict::Inconclusive(_)) {
-            let pairs = (1..=SEARCH_BOUND).flat_map(|q| (1..=SEARCH_BOUND).flat_map(move |r| [(r, q), (r, -q)]));
+            let pairs = (1..=SEARCH_BOUND)
+                .flat_map(|q| (1..=SEARCH_BOUND).flat_map(move |r| [(r, q), (r, -q)]));
             for lehmer in pairs.filter_map(|(r, q)| Self::new(r, q).ok()) {
-                if lehmer.is_promising(&candidate) {
-                    match lehmer.judge(&candidate)? {
+                if lehmer.is_promising(candidate) {
+                    match lehmer.judge(candidate)? {
                         Verdict::Inconclusive(_) => {}
                         verdict => return Ok((lehmer, verdict)),
                     }
@@ -164,7 +200,8 @@ impl Lehmer {
         Ok((self.clone(), first))
     }
 
-    /// Whether the symbols leave this pair a chance: with σ = τ a prime divides Ū at half the index.
+    /// Whether this pair may decide. A zero symbol may reveal a divisor; with σ = τ a prime
+    /// divides Ū at half the index.
     fn is_promising(&self, candidate: &Candidate) -> bool {
         self.symbols(candidate.n).is_ok_and(|symbols| {
             symbols.sigma * symbols.epsilon * symbols.tau == 0
@@ -174,7 +211,8 @@ impl Lehmer {
 
     fn judge(&self, candidate: &Candidate) -> Result<Verdict, LehmerError> {
         let n = candidate.n;
-        let shared = [&2.into(), &self.q, &self.r, &self.discriminant()].map(|x| gcd(n, x.magnitude()));
+        let shared =
+            [&2.into(), &self.q, &self.r, &self.discriminant()].map(|x| gcd(n, x.magnitude()));
         if let Some(divisor) = shared.iter().find(|d| !d.is_one() && *d != n) {
             return Ok(Verdict::Composite(Witness::Divisor(divisor.clone())));
         }
@@ -189,7 +227,13 @@ impl Lehmer {
         if !(half.u.magnitude() * half.v.magnitude()).is_multiple_of(n) {
             return Ok(Verdict::Composite(Witness::Apparition));
         }
-        if !(if symbols.sigma == symbols.tau { &half.u } else { &half.v }).is_zero() {
+        if !(if symbols.sigma == symbols.tau {
+            &half.u
+        } else {
+            &half.v
+        })
+        .is_zero()
+        {
             return Ok(Verdict::Composite(Witness::HalfIndex));
         }
 
@@ -206,7 +250,11 @@ impl Lehmer {
                 return Ok(Verdict::Inconclusive(Obstacle::SmallRank(q.clone())));
             }
         }
-        let assumed = unproved(primes.iter());
-        Ok(if assumed.is_empty() { Verdict::Prime } else { Verdict::PrimeAssuming(assumed) })
+        let assumed = unproved(primes)?;
+        Ok(if assumed.is_empty() {
+            Verdict::Prime
+        } else {
+            Verdict::PrimeAssuming(assumed)
+        })
     }
 }

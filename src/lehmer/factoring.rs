@@ -12,18 +12,18 @@ use crate::number_theory::is_probable_prime;
 /// Each prime with its exponent.
 pub(super) type Factors = BTreeMap<BigUint, u64>;
 
-/// The Baillie-PSW test has no exception of up to this many bits.
-const PROVED_BITS: u64 = 64;
 const TRIAL_LIMIT: u32 = 1 << 12;
 /// Even a probable-prime test takes minutes on much more than this.
 const MAX_TESTED_BITS: u64 = 1 << 15;
-/// Steps of Pollard's rho on a number of two words: enough for most factors of 12 digits.
-const RHO_STEPS: u64 = 1 << 22;
 const STEPS_PER_GCD: u64 = 128;
 
-/// Those of `primes` that passed a probable-prime test only.
-pub(super) fn unproved<'a>(primes: impl Iterator<Item = &'a BigUint>) -> Vec<BigUint> {
-    primes.filter(|p| p.bits() > PROVED_BITS).cloned().collect()
+/// How hard to try: the steps of Pollard's rho on a number of two words.
+#[derive(Clone, Copy)]
+pub(super) enum Effort {
+    /// Finds most factors of 8 digits.
+    Light = 1 << 15,
+    /// Finds most factors of 12 digits.
+    Full = 1 << 22,
 }
 
 pub(super) fn require_primes(factors: &[BigUint]) -> Result<(), LehmerError> {
@@ -59,15 +59,22 @@ pub(super) fn remove(n: &mut BigUint, d: &BigUint) -> u64 {
 }
 
 /// Factors the positive n, helped by `known` primes, which need not divide it.
-pub(super) fn factor(n: &BigUint, known: &[BigUint]) -> Result<Factors, LehmerError> {
+pub(super) fn factor(
+    n: &BigUint,
+    known: &[BigUint],
+    effort: Effort,
+) -> Result<Factors, LehmerError> {
     let mut factors = Factors::new();
     let mut rest = n.clone();
     // A composite trial divisor never divides: its own primes have gone before it.
-    let mut divisors = known.iter().cloned().chain((2..TRIAL_LIMIT).map(BigUint::from));
+    let mut divisors = known
+        .iter()
+        .cloned()
+        .chain((2..TRIAL_LIMIT).map(BigUint::from));
     while !rest.is_one() {
         let divisor = match divisors.next() {
             Some(divisor) => divisor,
-            None => prime_divisor(&rest)?,
+            None => prime_divisor(&rest, effort)?,
         };
         let exponent = remove(&mut rest, &divisor);
         if exponent > 0 {
@@ -78,7 +85,7 @@ pub(super) fn factor(n: &BigUint, known: &[BigUint]) -> Result<Factors, LehmerEr
 }
 
 /// One prime factor of an n that has no small ones.
-fn prime_divisor(n: &BigUint) -> Result<BigUint, LehmerError> {
+fn prime_divisor(n: &BigUint, effort: Effort) -> Result<BigUint, LehmerError> {
     let unfactored = || LehmerError::Unfactored(n.clone());
     if n.bits() > MAX_TESTED_BITS {
         return Err(unfactored());
@@ -86,18 +93,23 @@ fn prime_divisor(n: &BigUint) -> Result<BigUint, LehmerError> {
     if is_probable_prime(n) {
         return Ok(n.clone());
     }
-    prime_divisor(&root(n).or_else(|| rho(n)).ok_or_else(unfactored)?)
+    prime_divisor(
+        &root(n).or_else(|| rho(n, effort)).ok_or_else(unfactored)?,
+        effort,
+    )
 }
 
 /// The base of a perfect power, which rho would take as long to find as any factor of its size.
 fn root(n: &BigUint) -> Option<BigUint> {
-    [2, 3, 5, 7].into_iter().find_map(|k| Some(n.nth_root(k)).filter(|root| root.pow(k) == *n))
+    [2, 3, 5, 7]
+        .into_iter()
+        .find_map(|k| Some(n.nth_root(k)).filter(|root| root.pow(k) == *n))
 }
 
 /// A proper divisor of the composite n, by Pollard's rho with Brent's cycle detection.
-fn rho(n: &BigUint) -> Option<BigUint> {
+fn rho(n: &BigUint, effort: Effort) -> Option<BigUint> {
     let words = n.bits().div_ceil(64);
-    let mut steps_left = RHO_STEPS / (words * words / 16).max(words / 2).max(1);
+    let mut steps_left = effort as u64 / (words * words / 16).max(words / 2).max(1);
     // When one batch catches every factor at once, the next polynomial takes a gcd at each step.
     for (constant, batch) in (1u8..=20).map(|c| (c, if c == 1 { STEPS_PER_GCD } else { 1 })) {
         let (mut x, mut anchor) = (BigUint::from(2u8), BigUint::from(2u8));
@@ -105,7 +117,13 @@ fn rho(n: &BigUint) -> Option<BigUint> {
         for step in 1u64.. {
             steps_left = steps_left.checked_sub(1)?;
             x = (&x * &x + constant) % n;
-            product = product * if x > anchor { &x - &anchor } else { &anchor - &x } % n;
+            product = product
+                * if x > anchor {
+                    &x - &anchor
+                } else {
+                    &anchor - &x
+                }
+                % n;
             if step.is_power_of_two() {
                 anchor.clone_from(&x);
             }
@@ -138,7 +156,7 @@ mod tests {
         for case in cases {
             let expected: Factors = case.iter().map(|&(p, e)| (p.into(), e)).collect();
             let n: BigUint = expected.iter().map(|(p, e)| p.pow(*e as u32)).product();
-            assert_eq!(factor(&n, &[]), Ok(expected));
+            assert_eq!(factor(&n, &[], Effort::Full), Ok(expected));
         }
     }
 }

@@ -91,7 +91,10 @@ pub enum LehmerError {
 impl Default for Lehmer {
     /// (R, Q) = (7, 1), for which V̄ at index 2^(k+1) is S_k with seed 5.
     fn default() -> Self {
-        Self { r: 7.into(), q: 1.into() }
+        Self {
+            r: 7.into(),
+            q: 1.into(),
+        }
     }
 }
 
@@ -101,10 +104,16 @@ impl Lehmer {
         let (r, q) = (r.into(), q.into());
         if r.bits().max(q.bits()) > size::MAX_PARAMETER_BITS {
             let limit = size::MAX_PARAMETER_BITS;
-            return Err(LehmerError::TooLarge(format!("R and Q may have at most {limit} bits")));
+            return Err(LehmerError::TooLarge(format!(
+                "R and Q may have at most {limit} bits"
+            )));
         }
         let common = gcd(r.magnitude(), q.magnitude());
-        if common.is_one() { Ok(Self { r, q }) } else { Err(LehmerError::NotCoprime(common)) }
+        if common.is_one() {
+            Ok(Self { r, q })
+        } else {
+            Err(LehmerError::NotCoprime(common))
+        }
     }
 
     /// R = P².
@@ -125,7 +134,9 @@ impl Lehmer {
     /// ε, σ and τ for an odd `n`: Legendre symbols when `n` is prime, Jacobi symbols otherwise.
     pub fn symbols(&self, n: &BigUint) -> Result<Symbols, LehmerError> {
         if n.is_even() {
-            return Err(LehmerError::OutOfDomain("the symbols are defined for odd numbers only"));
+            return Err(LehmerError::OutOfDomain(
+                "the symbols are defined for odd numbers only",
+            ));
         }
         Ok(Symbols {
             epsilon: jacobi(&self.discriminant(), n),
@@ -137,7 +148,7 @@ impl Lehmer {
 
 impl Symbols {
     /// n - σε: a prime n that does not divide 2QR divides Ū at this index (Property 8.4.3).
-    fn apparition(self, n: &BigUint) -> BigUint {
+    pub(crate) fn apparition(self, n: &BigUint) -> BigUint {
         match self.sigma * self.epsilon {
             1 => n - 1u8,
             -1 => n + 1u8,
@@ -149,5 +160,9 @@ impl Symbols {
 /// One division first: the library's binary algorithm is quadratic in the larger number.
 fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
     let (small, large) = if a < b { (a, b) } else { (b, a) };
-    if small.is_zero() { large.clone() } else { small.gcd(&(large % small)) }
+    if small.is_zero() {
+        large.clone()
+    } else {
+        small.gcd(&(large % small))
+    }
 }

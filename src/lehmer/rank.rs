@@ -3,7 +3,8 @@
 use num_bigint::BigUint;
 use num_traits::{One, Pow, Zero};
 
-use super::factoring::{Factors, factor, require_primes, unproved};
+use super::criterion::unproved;
+use super::factoring::{Effort, Factors, factor, require_primes};
 use super::{Lehmer, LehmerError, gcd};
 
 /// Ranks up to here are found by stepping, which needs no factors.
@@ -16,7 +17,7 @@ const MAX_BITS: u64 = 1 << 15;
 pub struct Rank {
     /// The least k > 0 such that the number divides Ū_k.
     pub value: BigUint,
-    /// Factors of `value` above 2^64, which are probable primes only. If one were composite, the
+    /// Factors of `value` that are probable primes only. If one were composite, the
     /// rank could be a proper divisor of `value`.
     pub assumed_primes: Vec<BigUint>,
 }
@@ -35,7 +36,9 @@ impl Lehmer {
     /// ```
     pub fn rank(&self, m: &BigUint, known_primes: &[BigUint]) -> Result<Option<Rank>, LehmerError> {
         if m.is_zero() {
-            return Err(LehmerError::OutOfDomain("a rank is defined for numbers from 1 on"));
+            return Err(LehmerError::OutOfDomain(
+                "a rank is defined for numbers from 1 on",
+            ));
         }
         require_primes(known_primes)?;
         if !gcd(m, self.q.magnitude()).is_one() {
@@ -46,10 +49,16 @@ impl Lehmer {
             return Err(LehmerError::TooLarge(limit));
         }
         if let Some(rank) = self.first_zero(m, STEPPED_RANKS)? {
-            return Ok(Some(Rank { value: rank.into(), assumed_primes: Vec::new() }));
+            return Ok(Some(Rank {
+                value: rank.into(),
+                assumed_primes: Vec::new(),
+            }));
         }
         let factors = self.multiple_of_rank(m, known_primes)?;
-        let mut value = factors.iter().map(|(p, exponent)| Pow::pow(p, *exponent)).product();
+        let mut value = factors
+            .iter()
+            .map(|(p, exponent)| Pow::pow(p, *exponent))
+            .product();
         if !self.divides_u(m, &value)? {
             // Only a composite that passed for a prime factor of m leads here.
             return Err(LehmerError::Unfactored(m.clone()));
@@ -60,20 +69,24 @@ impl Lehmer {
             value /= Pow::pow(p, spare);
             kept.extend((spare < *exponent).then_some(p));
         }
-        Ok(Some(Rank { value, assumed_primes: unproved(kept.into_iter()) }))
+        Ok(Some(Rank {
+            value,
+            assumed_primes: unproved(kept)?,
+        }))
     }
 
     /// An index at which m divides Ū, as in the proof of Theorem 8.4.5: an even index that serves
     /// for p serves for p^a once multiplied by p^(a-1).
     fn multiple_of_rank(&self, m: &BigUint, known: &[BigUint]) -> Result<Factors, LehmerError> {
         let mut multiple = Factors::new();
-        for (p, exponent) in factor(m, known)? {
+        for (p, exponent) in factor(m, known, Effort::Full)? {
             let mut index = if p == BigUint::from(2u8) {
-                factor(&12u8.into(), &[])?
+                // Ū_3 = R - Q or Ū_4 = R - 2Q is even.
+                Factors::from([(2u8.into(), 2), (3u8.into(), 1)])
             } else {
                 match self.symbols(&p)?.apparition(&p) {
                     same if same == p => Factors::from([(2u8.into(), 1), (same, 1)]),
-                    neighbour => factor(&neighbour, known)?,
+                    neighbour => factor(&neighbour, known, Effort::Full)?,
                 }
             };
             *index.entry(p).or_default() += exponent - 1;

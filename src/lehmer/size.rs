@@ -21,11 +21,19 @@ pub(crate) fn digits(bits: f64) -> f64 {
 
 /// A number for a message: in full, or by its size when that would fill the screen.
 pub(crate) fn brief(x: &BigUint) -> String {
-    if x.bits() <= 1024 { x.to_string() } else { format!("a number of {} bits", x.bits()) }
+    if x.bits() <= 1024 {
+        x.to_string()
+    } else {
+        format!("a number of {} bits", x.bits())
+    }
 }
 
 fn about(count: f64) -> String {
-    if count.is_finite() { format!("about {count:.1e}") } else { "more than 1e300".into() }
+    if count.is_finite() {
+        format!("about {count:.1e}")
+    } else {
+        "more than 1e300".into()
+    }
 }
 
 pub(crate) fn require_printable(total_digits: f64) -> Result<(), LehmerError> {
@@ -33,7 +41,7 @@ pub(crate) fn require_printable(total_digits: f64) -> Result<(), LehmerError> {
         return Ok(());
     }
     Err(LehmerError::TooLarge(format!(
-        "the answer would have {} digits in all, and the limit is {MAX_TOTAL_DIGITS:e}",
+        "the answer could have {} digits in all, and the limit is {MAX_TOTAL_DIGITS:e}",
         about(total_digits)
     )))
 }
@@ -57,7 +65,11 @@ impl Lehmer {
         }
         let growth = self.growth();
         // Roots of unity give no growth at any index, even one that overflows a float.
-        let exponential = if growth > 0.0 { growth * log2(index).exp2() } else { 0.0 };
+        let exponential = if growth > 0.0 {
+            growth * log2(index).exp2()
+        } else {
+            0.0
+        };
         exponential + index.bits() as f64 + 2.0
     }
 
@@ -69,17 +81,20 @@ impl Lehmer {
         modulus: Option<&BigUint>,
     ) -> Result<f64, LehmerError> {
         if first > last {
-            return Err(LehmerError::OutOfDomain("the range is empty: it ends before it starts"));
+            return Err(LehmerError::OutOfDomain(
+                "the range is empty: it ends before it starts",
+            ));
         }
         let largest = digits(self.term_bits(last, modulus));
         if modulus.is_none() && largest > MAX_TERM_DIGITS {
             return Err(LehmerError::TooLarge(format!(
-                "an exact term would have {} digits, and the limit is {MAX_TERM_DIGITS:e}; \
+                "an exact term could have {} digits, and the limit is {MAX_TERM_DIGITS:e}; \
                  ask for it modulo a number",
                 about(largest)
             )));
         }
-        let mean_row = digits(last.bits() as f64) + digits(self.term_bits(first, modulus)) + largest;
+        let mean_row =
+            digits(last.bits() as f64) + digits(self.term_bits(first, modulus)) + largest;
         let total = log2(&(last - first + 1u8)).exp2() * mean_row;
         require_printable(total).map(|()| total)
     }
@@ -93,7 +108,9 @@ mod tests {
     fn the_estimate_bounds_every_term_and_is_close() {
         let index = BigUint::from(500u32);
         for (r, q) in (-12..=12).flat_map(|r| (-6..=6).map(move |q| (r, q))) {
-            let Ok(lehmer) = Lehmer::new(r, q) else { continue };
+            let Ok(lehmer) = Lehmer::new(r, q) else {
+                continue;
+            };
             let terms = lehmer.terms(&index).unwrap();
             let actual = terms.u.bits().max(terms.v.bits()) as f64;
             let estimate = lehmer.term_bits(&index, None);

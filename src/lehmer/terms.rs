@@ -32,7 +32,13 @@ struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     fn at(lehmer: &'a Lehmer, ring: Ring, index: &BigUint) -> Result<Self, LehmerError> {
         let next = ring.reduce(BigInt::one());
-        let mut cursor = Self { lehmer, ring, odd: false, u: BigInt::zero(), next };
+        let mut cursor = Self {
+            lehmer,
+            ring,
+            odd: false,
+            u: BigInt::zero(),
+            next,
+        };
         for bit in (0..index.bits()).rev() {
             cursor.double()?;
             if index.bit(bit) {
@@ -43,12 +49,17 @@ impl<'a> Cursor<'a> {
     }
 
     fn times_r_if(&self, condition: bool, x: &BigInt) -> BigInt {
-        if condition { x * &self.lehmer.r } else { x.clone() }
+        if condition {
+            x * &self.lehmer.r
+        } else {
+            x.clone()
+        }
     }
 
     /// `V_from_U` in proofs/lehmer/Identities.v.
     fn v(&self) -> BigInt {
-        self.ring.reduce(&self.next * 2 - self.times_r_if(!self.odd, &self.u))
+        self.ring
+            .reduce(&self.next * 2 - self.times_r_if(!self.odd, &self.u))
     }
 
     /// From k to k + 1, by 4.1.3.
@@ -73,7 +84,11 @@ impl<'a> Cursor<'a> {
     }
 
     fn terms(&self, index: BigUint) -> Terms {
-        Terms { index, u: self.u.clone(), v: self.v() }
+        Terms {
+            index,
+            u: self.u.clone(),
+            v: self.v(),
+        }
     }
 }
 
@@ -107,6 +122,8 @@ impl Lehmer {
         let (mut index, last) = indices.into_inner();
         self.modest_digits(&index, &last, modulus)?;
         let mut cursor = Cursor::at(self, Ring::fast(modulus)?, &index)?;
+        // Stepping takes no long products, so the engine's memory can go.
+        cursor.ring = Ring::exact(modulus)?;
         Ok(std::iter::from_fn(move || {
             (index <= last).then(|| {
                 let terms = cursor.terms(index.clone());
@@ -118,7 +135,11 @@ impl Lehmer {
     }
 
     /// `terms_modulo` without floating point, for verdicts and ranks.
-    pub(super) fn residues(&self, index: &BigUint, modulus: &BigUint) -> Result<Terms, LehmerError> {
+    pub(super) fn residues(
+        &self,
+        index: &BigUint,
+        modulus: &BigUint,
+    ) -> Result<Terms, LehmerError> {
         Ok(Cursor::at(self, Ring::exact(Some(modulus))?, index)?.terms(index.clone()))
     }
 

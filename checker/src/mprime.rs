@@ -259,3 +259,52 @@ impl MprimeProof {
         Ok(if pepin + 1u32 == group.ring.modulus { Verdict::Prime } else { Verdict::Composite })
     }
 }
+
+/// No mprime file is about a known Fermat prime, so these proofs for F4 are built in place.
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Policy;
+
+    /// The proofs of this residue, with a 4-bit hash, that pass mprime's own procedure.
+    fn passing_proofs(residue: u32) -> impl Iterator<Item = MprimeProof> {
+        let group = Group { ring: Ring::fermat(4), test: Test::Pepin, seed: 3 };
+        let middle = group.square_repeatedly(group.generator(), 8).value;
+        let proofs = (0..32u32).map(move |twist| MprimeProof {
+            n: 4,
+            base: 3,
+            hash_bits: 4,
+            factors: Vec::new(),
+            ends: vec![Checkpoint { index: 16, residue: residue.into() }],
+            middles: vec![vec![((&middle << twist) % 65_537u32).into()]],
+            digest: String::new(),
+        });
+        proofs.filter(move |proof| proof.check_blocks(&group).is_ok())
+    }
+
+    fn options() -> Options {
+        Options { policy: Policy::insecure_small_parameters(), ..Options::default() }
+    }
+
+    #[test]
+    fn the_order_guard_stops_a_prime_from_passing_as_composite() {
+        let forgeries: Vec<_> = (1..16).flat_map(|bit| passing_proofs(1 << bit)).collect();
+        assert!(!forgeries.is_empty());
+        for forgery in forgeries {
+            assert!(forgery.check(&options()).unwrap_err().to_string().contains("order guard"));
+        }
+    }
+
+    #[test]
+    fn a_residue_of_1_is_decided_by_replay() {
+        let report = passing_proofs(1).next().unwrap().check(&options()).unwrap();
+        assert_eq!((report.verdict, report.method), (Verdict::Prime, Method::Replay));
+    }
+
+    #[test]
+    fn a_false_residue_of_1_does_not_survive_the_replay() {
+        let proof = MprimeProof { n: 5, ..passing_proofs(1).next().unwrap() };
+        let group = Group { ring: Ring::fermat(5), test: Test::Pepin, seed: 3 };
+        assert!(proof.run_pepin(&group).unwrap_err().to_string().contains("does not arrive"));
+    }
+}

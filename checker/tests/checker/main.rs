@@ -1,0 +1,13 @@
+//! The checker against provers of its own, honest and dishonest, written from docs/format.md.
+
+mod files;
+mod fuzz;
+mod hostile;
+mod mprime;
+mod proofs;
+mod prover;
+mod receipts;
+mod replay;
+mod schema;
+mod signatures;
+mod support;

@@ -7,6 +7,7 @@
 mod certificate;
 #[doc(hidden)]
 pub mod cli;
+mod cofactor;
 pub mod engine;
 mod export;
 mod keys;
@@ -15,6 +16,7 @@ pub mod lehmer;
 mod modulus;
 mod number_theory;
 mod proof;
+mod report;
 mod run;
 
 pub use num_bigint::BigUint;

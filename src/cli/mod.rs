@@ -1,9 +1,16 @@
 //! The command line. Not part of the library's stable interface.
 
+mod checking;
+mod cofactor;
 pub(crate) mod common;
+mod countersign;
 mod export_coq;
 mod lehmer;
+mod export_mprime;
+mod manuals;
 mod prove;
+mod report;
+mod shard;
 mod verify;
 
 use std::process::ExitCode;
@@ -37,13 +44,17 @@ enum Command {
     /// Placeholder until the first command lands
     Version,
 
-    // cofactor
+    Cofactor(cofactor::Args),
 
     /// Write a certificate in another program's format
     #[command(subcommand, after_help = EXPORT_EXAMPLES)]
     Export(Export),
 
-    // countersign, report, shards
+    Countersign(countersign::Args),
+    Report(report::Args),
+    Shard(shard::Args),
+    Completions(manuals::CompletionsArgs),
+    Man(manuals::ManArgs),
 
     /// Compute Lehmer sequences, and the tables of Reix's paper
     Lehmer(lehmer::LehmerArgs),
@@ -54,11 +65,13 @@ enum Command {
 #[derive(Subcommand)]
 enum Export {
     Coq(export_coq::Args),
+    Mprime(export_mprime::Args),
 }
 
 const EXPORT_EXAMPLES: &str = "\
 Examples:
-  fermatcert export coq F12.llt.json --out F12.v";
+  fermatcert export coq F12.llt.json --out F12.v
+  fermatcert export mprime F12.pepin.json --out F12.proof";
 
 fn run(command: Command) -> Outcome {
     match command {
@@ -69,11 +82,16 @@ fn run(command: Command) -> Outcome {
         // residue
         Command::Version => common::print_line(env!("CARGO_PKG_VERSION")),
 
-        // cofactor
+        Command::Cofactor(args) => cofactor::run(&args),
 
         Command::Export(Export::Coq(args)) => export_coq::run(&args),
+        Command::Export(Export::Mprime(args)) => export_mprime::run(&args),
 
-        // countersign, report, shards
+        Command::Countersign(args) => countersign::run(&args),
+        Command::Report(args) => report::run(&args),
+        Command::Shard(args) => shard::run(&args),
+        Command::Completions(args) => manuals::completions(&args),
+        Command::Man(args) => manuals::man(&args),
 
         Command::Lehmer(args) => lehmer::run(args),
 

@@ -1,0 +1,103 @@
+//! `fermatcert completions` and `fermatcert man`, both drawn from the definitions behind `--help`.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Command, CommandFactory, ValueEnum};
+use clap_complete::Shell;
+use clap_mangen::Man;
+use clap_mangen::roff::{Roff, roman};
+use fermatcert_check::cli as checker;
+
+use super::Cli;
+use super::checking::shown;
+use super::common::{Failure, Outcome, print_line};
+
+const COMPLETIONS_EXAMPLES: &str = "\
+Examples:
+  fermatcert completions bash > ~/.local/share/bash-completion/completions/fermatcert
+  fermatcert completions zsh --program fermatcert-check > ~/.zfunc/_fermatcert-check
+  fermatcert completions fish > ~/.config/fish/completions/fermatcert.fish";
+
+const MAN_EXAMPLES: &str = "\
+Examples:
+  fermatcert man --out ~/.local/share/man/man1";
+
+/// Print a script that makes a shell complete commands and options
+#[derive(Args)]
+#[command(after_help = COMPLETIONS_EXAMPLES)]
+pub(crate) struct CompletionsArgs {
+    /// The shell to write for
+    #[arg(value_enum)]
+    shell: Shell,
+    /// The program to complete
+    #[arg(long, value_enum, default_value = "fermatcert")]
+    program: Program,
+}
+
+/// Write the man pages of fermatcert, its commands and fermatcert-check
+#[derive(Args)]
+#[command(after_help = MAN_EXAMPLES)]
+pub(crate) struct ManArgs {
+    /// The folder for the pages
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Program {
+    Fermatcert,
+    FermatcertCheck,
+}
+
+impl Program {
+    fn definition(self) -> Command {
+        match self {
+            Self::Fermatcert => Cli::command(),
+            Self::FermatcertCheck => checker::Args::augment_args(Command::new("fermatcert-check"))
+                .about("Check fermatcert certificates and mprime proofs in exact arithmetic")
+                .version(env!("CARGO_PKG_VERSION"))
+                .after_help(checker::examples("fermatcert-check")),
+        }
+    }
+}
+
+pub(crate) fn completions(args: &CompletionsArgs) -> Outcome {
+    let mut command = args.program.definition();
+    let name = command.get_name().to_owned();
+    // The generator panics on a failed write, so it gets a buffer.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut command, name, &mut script);
+    print_line(String::from_utf8_lossy(&script).trim_end())
+}
+
+pub(crate) fn man(args: &ManArgs) -> Outcome {
+    let unwritable = |error| Failure::error(format!("cannot write {}: {error}", shown(&args.out)));
+    fs::create_dir_all(&args.out).map_err(unwritable)?;
+    let mut count = 0;
+    for program in Program::value_variants() {
+        let mut command = program.definition().disable_help_subcommand(true);
+        command.build();
+        count += write_pages(&command, &args.out).map_err(unwritable)?;
+    }
+    print_line(format_args!("{}: wrote {count} man pages", shown(&args.out)))
+}
+
+/// Writes the pages of a command and its subcommands, and counts them.
+fn write_pages(command: &Command, folder: &Path) -> io::Result<usize> {
+    let source = concat!("fermatcert ", env!("CARGO_PKG_VERSION"));
+    let manual = Man::new(command.clone().after_help(None::<&str>)).source(source);
+    let mut page = Vec::new();
+    manual.render(&mut page)?;
+    // clap_mangen would run the examples together, under the heading EXTRA.
+    let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+    let mut examples = Roff::new();
+    examples.control("SH", ["EXAMPLES"]).control("nf", []);
+    for line in help.lines().filter(|line| *line != "Examples:") {
+        examples.text([roman(line.strip_prefix("  ").unwrap_or(line))]);
+    }
+    examples.control("fi", []).to_writer(&mut page)?;
+    fs::write(folder.join(manual.get_filename()), page)?;
+    command.get_subcommands().try_fold(1, |count, next| Ok(count + write_pages(next, folder)?))
+}

@@ -1,0 +1,59 @@
+//! `fermatcert report`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use fermatcert_check::{Evidence, list_files};
+
+use super::checking::{TrustArgs, shown};
+use super::common::{Failure, Outcome, note, print_line};
+use crate::report::{Format, Table};
+
+const EXAMPLES: &str = "\
+Examples:
+  fermatcert report certs                        A Markdown table of a folder
+  fermatcert report F2?.*.json --format latex > table.tex
+  fermatcert report certs --format csv --trust certs/allowed_signers
+
+Exit status: 0 all is well; 1 a file is refuted or contradicts another; 2 a file cannot be read.";
+
+/// Check certificates, and print a table of the results for a paper or a forum post
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    /// Certificates, mprime proofs or folders of them; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+    /// The language of the table
+    #[arg(long, value_enum, default_value = "markdown")]
+    format: Format,
+    /// Recompute every step, even when a succinct proof would do
+    #[arg(long)]
+    replay: bool,
+    #[command(flatten)]
+    trust: TrustArgs,
+    /// Use at most T threads [default: all cores]
+    #[arg(long, value_name = "T")]
+    threads: Option<NonZeroUsize>,
+}
+
+pub(crate) fn run(args: &Args) -> Outcome {
+    let options = args.trust.options(args.replay, args.threads)?;
+    let mut table = Table::default();
+    for path in &args.files {
+        match list_files(path) {
+            Err(error) => table.add(shown(path), Err(error), &options)?,
+            Ok(files) => {
+                for file in files {
+                    table.add(shown(&file), Evidence::read(&file), &options)?;
+                }
+            }
+        }
+    }
+    let (rows, status) = table.finish();
+    print_line(args.format.render(&rows))?;
+    for row in &rows {
+        row.problems.iter().for_each(|problem| note(format_args!("{}: {problem}", row.file)));
+    }
+    if status == 0 { Ok(()) } else { Err(Failure { status, message: String::new() }) }
+}

@@ -1,13 +1,22 @@
 //! Recognises the certificate that an earlier run of the same command left.
 
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
 use num_bigint::BigUint;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 use ssh_key::{HashAlg, PublicKey, SshSig};
 
 use super::{FORMAT, NAMESPACE, Summary, canonical_form, digest, verdict};
+use crate::keys::SigningKey;
 use crate::modulus::ShortResidues;
-use crate::run::{Plan, Test};
+use crate::run::{Plan, RunError, Test};
+
+/// Up to here the checker takes well under a second.
+const LAST_INDEX_ALWAYS_CHECKED: u32 = 14;
 
 #[derive(Deserialize)]
 struct Outline {
@@ -24,9 +33,54 @@ struct Checkpoint {
     residue: String,
 }
 
-/// Summarises `bytes` if they are an intact certificate for `plan`, and otherwise says what they
-/// are. The author's signature vouches for the file; the mathematics is left to the checker.
-pub(crate) fn summarise_existing(plan: &Plan, bytes: &[u8]) -> Result<Summary, String> {
+/// Summarises the certificate at `path`, or says why it is not one for `plan`. The user's own
+/// signature vouches for a large one; any other goes through the checker.
+pub(crate) fn recognise(
+    plan: &Plan,
+    path: &Path,
+    key: &SigningKey,
+    stop: &AtomicUsize,
+) -> Result<Summary, RunError> {
+    let refuse = |what: String| {
+        RunError::Refused(format!(
+            "{} {what}; replace it with --force, or choose another --out",
+            path.display()
+        ))
+    };
+    let bytes = std::fs::read(path).map_err(RunError::io("read", path))?;
+    let summary = summarise(plan, &bytes).map_err(refuse)?;
+    if plan.n <= LAST_INDEX_ALWAYS_CHECKED || summary.signer != key.fingerprint() {
+        check(bytes, stop)?.map_err(|reason| refuse(format!("fails the checker ({reason})")))?;
+    }
+    Ok(summary)
+}
+
+/// Runs the checker on a thread of its own, so that a signal need not wait for it.
+fn check(bytes: Vec<u8>, stop: &AtomicUsize) -> Result<Result<(), String>, RunError> {
+    let (sender, receiver) = mpsc::channel();
+    let checking = std::thread::Builder::new().spawn(move || {
+        let mut options = fermatcert_check::Options::default();
+        options.on_long_check = Some(fermatcert_check::cli::announce);
+        let certificate = fermatcert_check::Certificate::from_reader(bytes.as_slice());
+        let outcome = certificate.and_then(|certificate| certificate.check(&options));
+        let _ = sender.send(outcome.map(drop).map_err(|error| error.to_string()));
+    });
+    checking.map_err(|source| RunError::Io {
+        action: "start the checker".into(),
+        source,
+    })?;
+    while stop.load(Ordering::Relaxed) == 0 {
+        match receiver.recv_timeout(Duration::from_millis(100)) {
+            Ok(outcome) => return Ok(outcome),
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Ok(Err("it gave no answer".into())),
+        }
+    }
+    Err(RunError::Interrupted)
+}
+
+/// Summarises `bytes` if they are an intact certificate for `plan`, and otherwise says what they are.
+fn summarise(plan: &Plan, bytes: &[u8]) -> Result<Summary, String> {
     let unreadable = |error| format!("is not a certificate ({error})");
     let mut fields: Map<String, Value> = serde_json::from_slice(bytes).map_err(unreadable)?;
     let signatures = fields.remove("signatures").unwrap_or_default();

@@ -17,7 +17,7 @@ use crate::proof::CHALLENGE_BITS;
 use crate::run::{Element, Evidence, Plan, Test};
 
 pub(crate) use canonical::canonical_form;
-pub(crate) use existing::summarise_existing;
+pub(crate) use existing::recognise;
 
 const FORMAT: &str = "fermatcert/1";
 const NAMESPACE: &str = "fermatcert";

@@ -11,7 +11,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::common::{
     EngineArgs, Failure, Indexes, Outcome, human_seconds, note, print_json, print_line,
 };
-use crate::certificate::{Certificate, Summary, summarise_existing};
+use crate::certificate::{Certificate, Summary, recognise};
 use crate::keys::SigningKey;
 use crate::run::{
     Observer, Plan, Progress, Request, Run, RunError, Surroundings, Tally, Test, WorkFolder,
@@ -199,18 +199,31 @@ fn certify(
         test: plan.test,
         seed: plan.seed,
         summary,
-        file,
+        file: file.clone(),
         effort,
     };
     let mut progress = Progress::new(format!("F{} {}", plan.n, plan.test));
 
+    let mut finished = || {
+        if path.exists() && !path.is_file() {
+            return Err(RunError::Refused(format!(
+                "{file} is in the way, and is not a file"
+            )));
+        }
+        if args.force || !path.exists() {
+            return Ok(None);
+        }
+        let summary = recognise(plan, &path, key, stop)?;
+        progress.note("already certified; --force runs the test again");
+        Ok(Some(summary))
+    };
     // Looked for before locking, which a read-only folder forbids, and again under the lock.
-    if let Some(summary) = finished(args, plan, &path, &mut progress)? {
+    if let Some(summary) = finished()? {
         remove_leftovers(out, plan);
         return Ok(report(summary, None));
     }
     let mut folder = WorkFolder::open(out, plan)?;
-    if let Some(summary) = finished(args, plan, &path, &mut progress)? {
+    if let Some(summary) = finished()? {
         return Ok(report(summary, None));
     }
     require_resources(plan, &folder)?;
@@ -233,31 +246,6 @@ fn certify(
     let effort = Effort::from(tally);
     progress.note(&describe_effort(&effort, summary.has_proof));
     Ok(report(summary, Some(effort)))
-}
-
-/// The certificate at `path`, unless there is none or it is to be replaced.
-fn finished(
-    args: &Args,
-    plan: &Plan,
-    path: &Path,
-    progress: &mut Progress,
-) -> Result<Option<Summary>, RunError> {
-    let refuse = |what: &str| RunError::Refused(format!("{} {what}", path.display()));
-    if path.exists() && !path.is_file() {
-        return Err(refuse("is in the way, and is not a file"));
-    }
-    if args.force || !path.exists() {
-        return Ok(None);
-    }
-    let bytes = std::fs::read(path).map_err(RunError::io("read", path))?;
-    let summary = summarise_existing(plan, &bytes).map_err(|what| {
-        refuse(&format!(
-            "{what}; replace it with --force, or choose another --out"
-        ))
-    })?;
-    progress
-        .note("already certified; `fermatcert verify` checks the file, and --force replaces it");
-    Ok(Some(summary))
 }
 
 /// Removes the working files of a run that was killed just after it published. Those of an

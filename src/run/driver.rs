@@ -9,12 +9,12 @@ use super::checks::Checks;
 use super::record::{Point, Save, Tally};
 use super::shelf::Shelf;
 use super::{Element, Fault, Group, Plan, RunError, Storage};
-use crate::engine::EngineOptions;
+use crate::engine::{EngineError, EngineOptions};
 use crate::proof::{Proof, ProofShape, Prover, Statement};
 
 /// How often one piece of work is tried before its fault counts as permanent.
 const ATTEMPTS: u32 = 3;
-/// A final leg shorter than this is not worth a save of its own.
+/// A whole run that is shorter than this is not worth a save.
 const TRIFLE: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,10 +131,15 @@ impl<'a> Run<'a> {
         if shape.is_some() {
             self.state.tally.proof_time += began.elapsed();
         }
-        match evidence {
-            Err(RunError::Interrupted) => Err(self.save_and_stop()),
-            other => Ok((other?, self.state.tally)),
+        let evidence = match evidence {
+            Err(RunError::Interrupted) => return Err(self.save_and_stop()),
+            other => other?,
+        };
+        // Now both saves are at the end, so whatever a killed clean-up leaves is known to be spent.
+        if self.state.serial > 0 {
+            self.shelf.put_save(&mut self.state)?;
         }
+        Ok((evidence, self.state.tally))
     }
 
     pub(super) fn is_stopping(&self) -> bool {
@@ -163,7 +168,8 @@ impl<'a> Run<'a> {
             if self.is_stopping() {
                 return Err(self.save_and_stop());
             }
-            if self.state.reached.index < end || began.elapsed() >= TRIFLE.min(self.save_period) {
+            let is_whole_run = start.index == 0 && self.state.reached.index == end;
+            if !is_whole_run || began.elapsed() >= TRIFLE {
                 let saving = Instant::now();
                 self.shelf.put_save(&mut self.state)?;
                 self.state.tally.chain_time += saving.elapsed();
@@ -191,6 +197,9 @@ impl<'a> Run<'a> {
         let mut attempts = 0;
         loop {
             let fault = match work(self) {
+                Err(RunError::Fault(Fault::Engine(error @ EngineError::OutOfMemory { .. }))) => {
+                    return Err(RunError::Refused(error.to_string()));
+                }
                 Err(RunError::Fault(fault)) => fault,
                 other => return other,
             };
@@ -223,7 +232,7 @@ impl<'a> Run<'a> {
             stop,
             ..
         } = self;
-        let load = |index| Ok(shelf.point(index)?.ok_or(Fault::Checksum)?.value(plan)?);
+        let load = |index| Ok(shelf.point(index).ok_or(Fault::Checksum)?.value(plan)?);
         let checkpoints = plan
             .inner_checkpoints()
             .map(load)
@@ -257,7 +266,7 @@ impl<'a> Run<'a> {
     fn repair_points(&mut self) -> Result<(), RunError> {
         let mut previous = self.origin();
         for index in self.plan.points() {
-            match self.shelf.point(index)? {
+            match self.shelf.point(index) {
                 Some(point) => previous = point,
                 None => {
                     self.observer

@@ -52,7 +52,7 @@ pub(crate) enum RunError {
     Interrupted,
     #[error("cannot {action}: {source}")]
     Io { action: String, source: io::Error },
-    /// The run cannot start; the message says why.
+    /// The run cannot start or go on; the message says why.
     #[error("{0}")]
     Refused(String),
 }

@@ -36,8 +36,8 @@ impl Lock {
             let file = opened.map_err(RunError::io("create", &path))?;
             let enforced = match file.try_lock() {
                 Ok(()) => true,
-                Err(TryLockError::Error(error)) if error.kind() == ErrorKind::Unsupported => false,
-                Err(TryLockError::Error(error)) => return Err(RunError::io("lock", &path)(error)),
+                // Lustre and NFS are often mounted without locks.
+                Err(TryLockError::Error(_)) => false,
                 Err(TryLockError::WouldBlock) => {
                     return Err(RunError::Refused(format!(
                         "another fermatcert is already running this test here and holds the lock \

@@ -17,11 +17,12 @@ impl Shelf<'_> {
         self.storage.write(&point_name(point.index), &point.bytes)
     }
 
-    /// `None` if the point is missing or damaged.
-    pub(super) fn point(&self, index: u64) -> Result<Option<Point>, RunError> {
-        let bytes = self.storage.read(&point_name(index))?;
-        let point = bytes.and_then(|bytes| Point::from_bytes(self.plan, bytes).ok());
-        Ok(point.filter(|point| point.index == index))
+    /// `None` if the point is missing, unreadable or damaged.
+    pub(super) fn point(&self, index: u64) -> Option<Point> {
+        let bytes = self.storage.read(&point_name(index)).ok()??;
+        Point::from_bytes(self.plan, bytes)
+            .ok()
+            .filter(|point| point.index == index)
     }
 
     pub(super) fn put_save(&mut self, save: &mut Save) -> Result<(), RunError> {

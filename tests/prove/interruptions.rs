@@ -247,8 +247,14 @@ fn a_failed_write_never_costs_the_last_good_save() {
     // Room for points and saves, but not for the certificate.
     assert!(fail_with_size_limit(&sandbox, 20).contains("cannot write out/F15.pepin.json"));
     assert!(!sandbox.path("out/F15.pepin.json").exists());
+    let spent = copy_of(&sandbox);
     let (digest, notes) = resume(&sandbox, RUN);
     assert_eq!(digest, undisturbed(RUN));
-    assert!(notes.contains("resuming at step 3"), "{notes}");
+    assert!(notes.contains("resuming at step 32767"), "{notes}");
+    assert_eq!(listing(&sandbox.path("out")), ["F15.pepin.json"]);
+
+    // As if killed between writing the certificate and clearing up.
+    fs::rename(work_folder(&spent).unwrap(), folder).unwrap();
+    assert!(resume(&sandbox, RUN).1.contains("already certified"));
     assert_eq!(listing(&sandbox.path("out")), ["F15.pepin.json"]);
 }

@@ -145,3 +145,22 @@ fn an_unusable_key_is_named_before_any_work() {
     }
     assert!(!sandbox.path("out").exists());
 }
+
+#[test]
+fn a_false_certificate_is_not_reported_though_a_stranger_signed_it() {
+    let sandbox = Sandbox::new();
+    prove(&sandbox, "15");
+    let resign = |change: &str| {
+        let script = format!(
+            "rm -f key* body*; ssh-keygen -q -t ed25519 -N '' -f key
+            jq -cjS 'del(.signatures) | {change}' F15.llt.json > body
+            ssh-keygen -q -Y sign -f key -n fermatcert body
+            jq --rawfile s body.sig '.signatures = [{{signature: $s}}]' body > F15.llt.json"
+        );
+        shell(&sandbox, &script).unwrap();
+    };
+    resign(".");
+    assert_eq!(prove(&sandbox, "15")[0]["res64"], "F420B71669A924D3");
+    resign(r#".checkpoints[-1].residue = "1" | .res64 = "0000000000000001""#);
+    refuse(&sandbox, "15", "fails the checker");
+}

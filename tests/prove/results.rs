@@ -62,7 +62,7 @@ fn f1_to_f14_come_out_as_published_in_certs() {
             .args(files)
             .output()
             .unwrap();
-        assert!(output.status.success(), "{}", text(&output.stderr));
+        assert!(output.status.success(), "{}", text(&output.stdout));
         let digest = |line: &str| serde_json::from_str::<Value>(line).unwrap()["digest"].take();
         let published: Vec<_> = text(&output.stdout).lines().map(digest).collect();
         assert_eq!(

@@ -11,6 +11,10 @@ use crate::error::Result;
 use crate::{Evidence, Method, Options, Receipts, Report, Role, Signer, Test, Trust};
 use crate::{list_files, printable};
 
+/// What the program does, in one line.
+pub const ABOUT: &str =
+    "Check fermatcert certificates and mprime proofs for Fermat numbers in exact arithmetic";
+
 /// The arguments of a check.
 #[derive(clap::Args, Debug)]
 pub struct Args {
@@ -201,7 +205,9 @@ fn describe(file: &str, report: &Report, trust_given: bool) -> Vec<String> {
         checked.push(format!("succinct proof, with {} known factor(s)", report.known_factors));
     }
     row("checked", &checked.join("; "));
-    row("establishes", &report.established());
+    for (i, clause) in report.established().split_inclusive("; ").enumerate() {
+        row(if i == 0 { "establishes" } else { "" }, clause.trim_end());
+    }
     row("digest", &report.digest);
     if report.signers.is_empty() {
         row("author", "unknown: mprime proofs are unsigned");

@@ -115,7 +115,8 @@ pub(crate) fn read(
 
 /// Accepts the start of a JSON object or an mprime proof, and says what anything else is.
 pub(crate) fn recognise(head: &[u8]) -> Result<()> {
-    const OTHERS: [(&[u8], &str); 10] = [
+    const OTHERS: [(&[u8], &str); 11] = [
+        (b"```", "wrapped in a Markdown code fence; remove the first and last lines"),
         (b"<", "an HTML or XML page, perhaps an error page; download the raw file"),
         (b"version https://git-lfs", "a Git LFS pointer; `git lfs pull` fetches the real file"),
         (b"PRP PROOF", "an mprime proof damaged by conversion as text; copy it as binary"),

@@ -5,9 +5,9 @@ use std::process::ExitCode;
 use clap::Parser;
 use fermatcert_check::cli;
 
-/// Check fermatcert certificates and mprime proofs for Fermat numbers in exact arithmetic
 #[derive(Parser)]
-#[command(name = "fermatcert-check", version, after_help = cli::examples("fermatcert-check"))]
+#[command(name = "fermatcert-check", version, about = cli::ABOUT)]
+#[command(after_help = cli::examples("fermatcert-check"))]
 struct Program {
     #[command(flatten)]
     arguments: cli::Args,

@@ -143,6 +143,11 @@ impl MprimeProof {
         self.base
     }
 
+    /// The factors that the header lists. The check requires each to divide F_n.
+    pub fn factors(&self) -> &[BigUint] {
+        &self.factors
+    }
+
     /// Checks the proof, with the guards that mprime's own procedure lacks.
     pub fn check(&self, options: &Options) -> Result<Report> {
         let (n, m) = (self.n, 1u64 << self.n);

@@ -119,8 +119,9 @@ impl Report {
             Method::Proof => format!(
                 "compositeness, up to a chance of 2^-{bits} per hash query, with SHA-256 as a \
                  random oracle; the final residue, if nobody can find elements of small odd order \
-                 or of 2-power order above 2^(K-2) modulo the cofactor; the checkpoints likewise, \
-                 and only up to elements of small 2-power order, such as a sign"
+                 or of order 2^(K-1) modulo the cofactor (which takes a cofactor that is composite \
+                 and unfactored); the checkpoints likewise, and only up to elements of small \
+                 2-power order, such as a sign"
             ),
         }
     }

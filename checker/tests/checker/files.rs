@@ -47,7 +47,8 @@ fn wrong_files_name_their_cause() {
     let text = text();
     let (gzipped, wide) = (gzip(text.as_bytes()), utf16(&text, u16::to_le_bytes));
     let newer = text.replace("fermatcert/1\"", "fermatcert/2\", \"new\": 1");
-    let cases: [(&[u8], &str); 16] = [
+    let cases: [(&[u8], &str); 17] = [
+        (b"```json\n{}\n```", "code fence"),
         (b"", "empty"),
         (&text.as_bytes()[..200], "truncated"),
         (&gzipped[..200], "truncated"),

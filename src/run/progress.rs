@@ -56,9 +56,9 @@ impl Progress {
                 .with_style(style)
                 .with_prefix(self.label.clone())
         });
+        bar.set_message(status);
         bar.set_length(total);
         bar.set_position(done);
-        bar.set_message(status);
     }
 }
 

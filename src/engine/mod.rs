@@ -105,8 +105,7 @@ impl Engine {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let threads = options.threads.map_or(cores, |threads| threads.get().min(cores));
         let backend = options.backend.unwrap_or_else(Backend::fastest);
-        let forced = match std::env::var("MODE").as_deref() { Ok("team") => Some(governor::Mode::Team), Ok("relay") => Some(governor::Mode::Relay), _ => None };
-        Self::with_choices(n, backend, threads, Grouping::candidates(n), forced)
+        Self::with_choices(n, backend, threads, Grouping::candidates(n), None)
     }
 
     fn with_choices(n: u32, backend: Backend, threads: usize, groupings: &'static [Grouping], forced: Option<governor::Mode>) -> Result<Self, EngineError> {

@@ -28,32 +28,6 @@ fn scaled_pair<V: Vector>(a: Complex<V>, b: Complex<V>) -> (Complex<V>, Complex<
     )
 }
 
-#[inline(always)]
-fn dft4<V: Vector>([a, b, c, d]: [Complex<V>; 4]) -> [Complex<V>; 4] {
-    let (even, odd) = (a + c, b + d);
-    let (first, third) = quarter_turn(a - c, b - d);
-    [even + odd, first, even - odd, third]
-}
-
-#[inline(always)]
-fn dft<V: Vector>(x: &mut Legs<V>, radix: usize) {
-    match radix {
-        2 => (x[0], x[1]) = (x[0] + x[1], x[0] - x[1]),
-        4 => [x[0], x[1], x[2], x[3]] = dft4([x[0], x[1], x[2], x[3]]),
-        _ => {
-            let even = dft4([x[0], x[2], x[4], x[6]]);
-            let odd = dft4([x[1], x[3], x[5], x[7]]);
-            // An eighth of a turn is (1 + i)/sqrt(2), and three eighths are -(1 - i)/sqrt(2).
-            let (first, _) = quarter_turn(odd[1], odd[1]);
-            let (_, third) = quarter_turn(odd[3], odd[3]);
-            (x[0], x[4]) = (even[0] + odd[0], even[0] - odd[0]);
-            (x[1], x[5]) = scaled_pair(even[1], first);
-            (x[2], x[6]) = quarter_turn(even[2], odd[2]);
-            (x[7], x[3]) = scaled_pair(even[3], third);
-        }
-    }
-}
-
 /// A twiddle as a table holds it: one for all lanes, or one for each.
 trait Twiddle<V>: Copy {
     fn widen(self) -> Complex<V>;
@@ -73,20 +47,66 @@ impl<V: Vector> Twiddle<V> for Complex<V> {
     }
 }
 
-/// A merge is a split's two stages in reverse order, on operands whose parts are exchanged.
 #[inline(always)]
-fn butterfly<V: Vector, const MERGING: bool>(x: &mut Legs<V>, radix: usize, twiddles: &[impl Twiddle<V>]) {
+fn sum_and_difference<V: Vector>(a: Complex<V>, b: Complex<V>) -> (Complex<V>, Complex<V>) {
+    (a + b, a - b)
+}
+
+/// The same for a and b t, in six operations instead of eight.
+#[inline(always)]
+fn twisted_pair<V: Vector>(a: Complex<V>, b: Complex<V>, t: Complex<V>) -> (Complex<V>, Complex<V>) {
+    let (sum, two) = (b.mul_add(t, a), V::splat(2.0));
+    (sum, Complex { re: a.re.mul_sub(two, sum.re), im: a.im.mul_sub(two, sum.im) })
+}
+
+/// A discrete Fourier transform, with the twiddles on its inputs for a split and on its outputs for
+/// a merge. A merge's operands have their parts exchanged, which reverses every rotation.
+///
+/// Outputs go to `emit` as they are ready: a burst of stores at the end would stall the arithmetic.
+#[inline(always)]
+fn butterfly<V: Vector, const MERGING: bool>(x: &Legs<V>, radix: usize, twiddles: &[impl Twiddle<V>], mut emit: impl FnMut(usize, Complex<V>)) {
+    macro_rules! finish {
+        ($j:literal, $k:literal, $pair:expr) => {
+            let (a, b) = $pair;
+            emit($j, if MERGING { twist(a, $j, twiddles) } else { a });
+            emit($k, if MERGING { twist(b, $k, twiddles) } else { b });
+        };
+    }
+    let (a, b) = first_stage::<V, MERGING>(x, 0, radix, twiddles);
+    if radix == 2 {
+        finish!(0, 1, (a, b));
+        return;
+    }
+    let (c, d) = first_stage::<V, MERGING>(x, radix / 4, radix, twiddles);
+    if radix == 4 {
+        finish!(0, 2, sum_and_difference(a, c));
+        finish!(1, 3, quarter_turn(b, d));
+        return;
+    }
+    let (e, f) = first_stage::<V, MERGING>(x, 1, radix, twiddles);
+    let (g, h) = first_stage::<V, MERGING>(x, 3, radix, twiddles);
+    let (even, odd) = (sum_and_difference(a, c), sum_and_difference(e, g));
+    finish!(0, 4, sum_and_difference(even.0, odd.0));
+    finish!(2, 6, quarter_turn(even.1, odd.1));
+    // An eighth of a turn is (1 + i)/sqrt(2), and three eighths are -(1 - i)/sqrt(2).
+    let (even, odd) = (quarter_turn(b, d), quarter_turn(f, h));
+    finish!(1, 5, scaled_pair(even.0, quarter_turn(odd.0, odd.0).0));
+    finish!(7, 3, scaled_pair(even.1, quarter_turn(odd.1, odd.1).1));
+}
+
+/// The transform of length 2 on input j and the one opposite.
+#[inline(always)]
+fn first_stage<V: Vector, const MERGING: bool>(x: &Legs<V>, j: usize, radix: usize, twiddles: &[impl Twiddle<V>]) -> (Complex<V>, Complex<V>) {
+    let gap = radix / 2;
     if MERGING {
-        dft(x, radix);
+        return sum_and_difference(x[j], x[j + gap]);
     }
-    unrolled!(j < radix, {
-        if j > 0 {
-            x[j] = x[j] * twiddles[j - 1].widen();
-        }
-    });
-    if !MERGING {
-        dft(x, radix);
-    }
+    twisted_pair(twist(x[j], j, twiddles), x[j + gap], twiddles[j + gap - 1].widen())
+}
+
+#[inline(always)]
+fn twist<V: Vector>(x: Complex<V>, power: usize, twiddles: &[impl Twiddle<V>]) -> Complex<V> {
+    if power == 0 { x } else { x * twiddles[power - 1].widen() }
 }
 
 #[inline(always)]
@@ -100,9 +120,9 @@ fn load<V: Vector, const MERGING: bool>(legs: &mut Grid<Complex<V>>, column: usi
 }
 
 #[inline(always)]
-fn store<V: Vector, const MERGING: bool>(legs: &mut Grid<Complex<V>>, column: usize, x: &Legs<V>) {
-    unrolled!(j < legs.lines(), {
-        legs.line(j)[column] = if MERGING { x[j].swapped() } else { x[j] };
+fn butterfly_into<V: Vector, const MERGING: bool>(legs: &mut Grid<Complex<V>>, column: usize, x: &Legs<V>, twiddles: &[impl Twiddle<V>]) {
+    butterfly::<V, MERGING>(x, legs.lines(), twiddles, #[inline(always)] |j, value| {
+        legs.line(j)[column] = if MERGING { value.swapped() } else { value };
     });
 }
 
@@ -131,13 +151,16 @@ fn sweep_radix<V: Vector, const MERGING: bool, const RADIX: usize>(
         || {
             let step = (grid.lines() / RADIX) >> nodes.len().trailing_zeros();
             for (place, node) in nodes.enumerate() {
-                let twiddles = &level.twiddles(node)[..RADIX - 1];
+                let stored = &level.twiddles(node)[..RADIX - 1];
+                let mut twiddles = [Complex::<V>::zero(); MAX_LANES];
+                unrolled!(j < RADIX - 1, {
+                    twiddles[j] = stored[j].widen();
+                });
                 for offset in 0..step {
                     let mut legs = grid.every(place * step * RADIX + offset, step, RADIX);
                     for column in 0..legs.width() {
-                        let mut x = load::<V, MERGING>(&mut legs, column);
-                        butterfly::<V, MERGING>(&mut x, RADIX, twiddles);
-                        store::<V, MERGING>(&mut legs, column, &x);
+                        let x = load::<V, MERGING>(&mut legs, column);
+                        butterfly_into::<V, MERGING>(&mut legs, column, &x, &twiddles);
                     }
                 }
             }
@@ -146,16 +169,15 @@ fn sweep_radix<V: Vector, const MERGING: bool, const RADIX: usize>(
 }
 
 #[inline(always)]
-fn transpose<V: Vector>(x: &mut Legs<V>) {
+fn butterfly_transposed<V: Vector, const MERGING: bool>(mut x: Legs<V>, twiddles: &[impl Twiddle<V>]) -> Legs<V> {
     let (mut re, mut im) = ([x[0].re; MAX_LANES], [x[0].im; MAX_LANES]);
-    unrolled!(j < V::LANES, {
-        (re[j], im[j]) = (x[j].re, x[j].im);
-    });
+    butterfly::<V, MERGING>(&x, V::LANES, twiddles, #[inline(always)] |j, value| (re[j], im[j]) = (value.re, value.im));
     V::transpose(&mut re);
     V::transpose(&mut im);
     unrolled!(j < V::LANES, {
         x[j] = Complex { re: re[j], im: im[j] };
     });
+    x
 }
 
 /// The last two splits of consecutive leaves, or their first two merges. Transposing between them
@@ -176,17 +198,14 @@ pub(super) fn sweep_leaves<V: Vector, const MERGING: bool>(
                 let for_rows = &plan.leaf_rows.twiddles(node)[..V::LANES - 1];
                 let for_lanes = plan.lane_twiddles(node);
                 for column in 0..row_len {
-                    let mut x = load::<V, MERGING>(&mut legs, column);
+                    let x = load::<V, MERGING>(&mut legs, column);
                     if MERGING {
-                        butterfly::<V, MERGE>(&mut x, V::LANES, for_lanes);
-                        transpose(&mut x);
-                        butterfly::<V, MERGE>(&mut x, V::LANES, for_rows);
+                        let x = butterfly_transposed::<V, MERGE>(x, for_lanes);
+                        butterfly_into::<V, MERGE>(&mut legs, column, &x, for_rows);
                     } else {
-                        butterfly::<V, SPLIT>(&mut x, V::LANES, for_rows);
-                        transpose(&mut x);
-                        butterfly::<V, SPLIT>(&mut x, V::LANES, for_lanes);
+                        let x = butterfly_transposed::<V, SPLIT>(x, for_rows);
+                        butterfly_into::<V, SPLIT>(&mut legs, column, &x, for_lanes);
                     }
-                    store::<V, MERGING>(&mut legs, column, &x);
                 }
             }
         },

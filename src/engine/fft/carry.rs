@@ -18,16 +18,23 @@ pub(in crate::engine) const ROUND_OFF_LIMIT: f64 = 0.375;
 const MAGNITUDE_BITS: i32 = 49;
 const UNIT_BIAS: f64 = 3.0 * power_of_two(51) + power_of_two(MAGNITUDE_BITS);
 
-/// The bias of each digit, then that of the next group's first.
-const fn biases(digits: usize) -> [f64; MAX_LANES] {
-    let mut biases = [0.0; MAX_LANES];
-    let mut digit = 0;
-    while digit <= digits {
-        let unit = power_of_two(position(digits, digit) as i32);
-        biases[digit] = UNIT_BIAS * unit;
-        digit += 1;
+/// The bias of each digit, and the difference to the next one.
+fn biases(grouping: Grouping) -> &'static [(f64, f64); MAX_LANES] {
+    const fn table(digits: usize) -> [(f64, f64); MAX_LANES] {
+        let mut table = [(0.0, 0.0); MAX_LANES];
+        let mut digit = 0;
+        while digit < digits {
+            let bias = UNIT_BIAS * power_of_two(position(digits, digit) as i32);
+            table[digit] = (bias, UNIT_BIAS * power_of_two(position(digits, digit + 1) as i32) - bias);
+            digit += 1;
+        }
+        table
     }
-    biases
+    match grouping {
+        Grouping::Three => const { &table(3) },
+        Grouping::Four => const { &table(4) },
+        Grouping::Seven => const { &table(7) },
+    }
 }
 
 /// The evidence on which rounding is trusted or not.
@@ -55,17 +62,26 @@ impl<V: Vector> Watch<V> {
         };
         (0..digits).flat_map(unscaled).fold(0.0, f64::max)
     }
+}
 
-    /// Rounds `value * scale`, adds the biased carry, and returns the balanced digit.
+/// The constants and the evidence for one digit of a group.
+struct Place<V> {
+    scale: V,
+    bias: V,
+    rebias: V,
+    worst: V,
+    strayed: V,
+}
+
+impl<V: Vector> Place<V> {
+    /// Rounds `value * scale`, adds the biased carry, and leaves the balanced digit in `value`.
     #[inline(always)]
-    fn digit<const G: usize>(&mut self, digit: usize, value: V, scale: V, carry: &mut V) -> V {
-        let biases = const { biases(G) };
-        let rebias = V::splat(biases[digit + 1] - biases[digit]);
-        let sum = value.mul_add(scale, *carry);
-        self.worst[digit] = self.worst[digit].max_magnitude(value.neg_mul_add(scale, sum - *carry));
-        self.strayed = self.strayed.mark_differences(sum, V::splat(biases[digit]));
-        *carry = sum + rebias;
-        sum - (*carry - rebias)
+    fn carry(&mut self, value: &mut V, carry: &mut V) {
+        let sum = value.mul_add(self.scale, *carry);
+        self.worst = self.worst.max_magnitude(value.neg_mul_add(self.scale, sum - *carry));
+        self.strayed = self.strayed.mark_differences(sum, self.bias);
+        *carry = sum + self.rebias;
+        *value = sum - (*carry - self.rebias);
     }
 }
 
@@ -87,50 +103,63 @@ fn absorb_in_row<V: Vector>(row: &mut [Complex<V>], outgoing: Complex<V>, previo
 }
 
 /// Gives a row the carry in the last lane of `previous`, which was not known when it was carried.
-pub(super) fn absorb_late<V: Vector>(row: &mut [Complex<V>], previous: Complex<V>) {
-    let second_bias = UNIT_BIAS * power_of_two(position(row.len(), 1) as i32);
+pub(super) fn absorb_late<V: Vector>(shape: &Shape, row: &mut [Complex<V>], previous: Complex<V>) {
+    let second_bias = biases(shape.grouping)[1].0;
     V::compiled(
         #[inline(always)]
         || absorb_in_row(row, Complex::zero(), previous, second_bias),
     );
 }
 
-/// Carries along each line of `strip`. `carries` holds, for each line, the carries out of the row
-/// before, and receives those out of the last row.
+/// Carries along each line of `strip`, which is an even number of rows wide. `carries` holds, for
+/// each line, the carries out of the row before, and receives those out of the last row.
+#[inline(never)]
 pub(super) fn carry_strip<V: Vector>(shape: &Shape, strip: &mut Grid<Complex<V>>, carries: &mut [Complex<V>], watch: &mut Watch<V>) {
     let scale = power_of_two(-(shape.gain().trailing_zeros() as i32));
-    for_grouping!(shape.grouping, carry_rows::<V>(strip, carries, watch, scale));
-}
-
-#[inline(never)]
-fn carry_rows<V: Vector, const G: usize>(strip: &mut Grid<Complex<V>>, carries: &mut [Complex<V>], watch: &mut Watch<V>, scale: f64) {
+    let digits = shape.row_len();
+    let biases = biases(shape.grouping);
+    let per_group = power_of_two(-(group_bits(digits) as i32));
     V::compiled(
         #[inline(always)]
         || {
-            let biases = const { biases(G) };
-            let per_group = V::splat(const { power_of_two(-(group_bits(G) as i32)) });
-            let (scale, mut seen, width) = (V::splat(scale), *watch, strip.width());
+            let (width, mut strayed) = (strip.width(), watch.strayed);
             for (line, stored) in carries.iter_mut().enumerate() {
                 let mut previous = *stored;
-                for row in strip.line(line).as_chunks_mut::<G>().0 {
-                    prefetch(&row[0], width, G);
-                    let mut digits = *row;
-                    let (mut re, mut im) = (V::splat(biases[0]), V::splat(biases[0]));
-                    unrolled!(j < G, {
-                        digits[j].re = seen.digit::<G>(j, digits[j].re, scale, &mut re);
-                        digits[j].im = seen.digit::<G>(j, digits[j].im, scale, &mut im);
+                let mut rest = strip.line(line);
+                // A carry is a chain of dependent operations. Two rows make four chains, which
+                // keep the CPU busy.
+                while let Some((rows, after)) = rest.split_at_mut_checked(2 * digits) {
+                    let (low, high) = rows.split_at_mut(digits);
+                    let mut chains = [V::splat(UNIT_BIAS); 4];
+                    for j in 0..digits {
+                        if shape.outgrows_cache {
+ prefetch(&low[j], width + j, 2);
+}
+                        let mut place = Place {
+                            scale: V::splat(scale),
+                            bias: V::splat(biases[j].0),
+                            rebias: V::splat(biases[j].1),
+                            worst: watch.worst[j],
+                            strayed,
+                        };
+                        place.carry(&mut low[j].re, &mut chains[0]);
+                        place.carry(&mut low[j].im, &mut chains[1]);
+                        place.carry(&mut high[j].re, &mut chains[2]);
+                        place.carry(&mut high[j].im, &mut chains[3]);
+                        (watch.worst[j], strayed) = (place.worst, place.strayed);
+                    }
+                    unrolled!(k < 4, {
+                        chains[k] = chains[k].mul_sub(V::splat(per_group), V::splat(UNIT_BIAS));
                     });
-                    let unbias = V::splat(-biases[0]);
-                    let outgoing = Complex { re: re.mul_add(per_group, unbias), im: im.mul_add(per_group, unbias) };
-                    absorb_in_row(&mut digits, outgoing, previous, biases[1]);
-                    unrolled!(j < G, {
-                        row[j] = digits[j];
-                    });
-                    previous = outgoing;
+                    let middle = Complex { re: chains[0], im: chains[1] };
+                    absorb_in_row(low, middle, previous, biases[1].0);
+                    previous = Complex { re: chains[2], im: chains[3] };
+                    absorb_in_row(high, previous, middle, biases[1].0);
+                    rest = after;
                 }
                 *stored = previous;
             }
-            *watch = seen;
+            watch.strayed = strayed;
         },
     );
 }

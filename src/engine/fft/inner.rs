@@ -3,8 +3,9 @@
 
 use super::butterfly::{MERGE, SPLIT, sweep, sweep_leaves};
 use super::complex::Complex;
-use super::plan::Plan;
+use super::plan::{Level, Plan};
 use super::pointwise::multiply_leaves;
+use super::team::join;
 use crate::engine::simd::{Grid, Vector};
 
 /// What a pass does with its two operands.
@@ -68,7 +69,7 @@ pub(super) fn inner_pass<V: Vector>(
         let half = blocks.len() / 2;
         let (left, right) = operands.split_at(half * stride);
         let middle = blocks.start + half;
-        rayon::join(
+        join(
             || inner_pass(plan, job, left, blocks.start..middle, parts.div_ceil(2)),
             || inner_pass(plan, job, right, middle..blocks.end, parts.div_ceil(2)),
         );
@@ -85,12 +86,11 @@ pub(super) fn convolve<V: Vector>(plan: &Plan<V>, job: Job, mut operands: Operan
         return convolve_leaves(plan, job, operands, node..node + 1);
     };
     let child_len = operands.first.len() >> level.radix.trailing_zeros();
-    let legs = |data| Grid::new(data, level.radix, child_len, child_len);
     if job.splits_first() {
-        sweep::<V, SPLIT>(&mut Grid::new(operands.first, level.radix, child_len, child_len), level, node..node + 1);
+        sweep_node::<V, SPLIT>(operands.first, level, node);
     }
     if job.changes_second() {
-        sweep::<V, SPLIT>(&mut Grid::new(operands.second, level.radix, child_len, child_len), level, node..node + 1);
+        sweep_node::<V, SPLIT>(operands.second, level, node);
     }
     let children = node * level.radix..(node + 1) * level.radix;
     if depth + 1 == plan.inner.len() && V::LANES < 8 {
@@ -102,11 +102,16 @@ pub(super) fn convolve<V: Vector>(plan: &Plan<V>, job: Job, mut operands: Operan
         }
     }
     if job.changes_second() {
-        sweep::<V, MERGE>(&mut legs(operands.second), level, node..node + 1);
+        sweep_node::<V, MERGE>(operands.second, level, node);
     }
     if job.changes_first() {
-        sweep::<V, MERGE>(&mut legs(operands.first), level, node..node + 1);
+        sweep_node::<V, MERGE>(operands.first, level, node);
     }
+}
+
+fn sweep_node<V: Vector, const MERGING: bool>(data: &mut [Complex<V>], level: &Level, node: usize) {
+    let child_len = data.len() >> level.radix.trailing_zeros();
+    sweep::<V, MERGING>(&mut Grid::new(data, level.radix, child_len, child_len), level, node..node + 1);
 }
 
 fn convolve_leaves<V: Vector>(plan: &Plan<V>, job: Job, operands: Operands<V>, nodes: std::ops::Range<usize>) {

@@ -52,6 +52,7 @@ mod plan;
 mod pointwise;
 mod relay;
 mod shape;
+mod team;
 mod transform;
 
 pub(super) use carry::ROUND_OFF_LIMIT;

@@ -5,6 +5,7 @@ use super::carry::{Watch, absorb_late, carry_strip};
 use super::complex::Complex;
 use super::plan::Plan;
 use super::shape::Shape;
+use super::team::join;
 use crate::engine::simd::{Grid, Vector};
 
 /// What one thread needs to carry through its share of the columns.
@@ -64,7 +65,7 @@ pub(super) fn first_pass<V: Vector>(plan: &Plan<V>, data: &mut [Complex<V>]) {
 /// Completes a product. With several `shares`, the threads of the current pool may take them.
 pub(super) fn outer_pass<V: Vector>(plan: &Plan<V>, data: &mut [Complex<V>], shares: &mut [Share<V>], ending: Ending) {
     let (shape, count) = (&plan.shape, shares.len());
-    let start_of = |share: usize| share * shape.rows_per_block / count * shape.row_len();
+    let start_of = |share: usize| share * (shape.rows_per_block / 2) / count * 2 * shape.row_len();
     carry_shares(plan, as_grid(shape, data), shares, 0, &start_of, ending.continues);
 
     // Each share's first row waited for the carries out of the share before.
@@ -78,7 +79,7 @@ pub(super) fn outer_pass<V: Vector>(plan: &Plan<V>, data: &mut [Complex<V>], sha
                 (0, _) => before[block - 1],
                 _ => before[block],
             };
-            absorb_late(first_rows.line(block), previous);
+            absorb_late(shape, first_rows.line(block), previous);
         }
         if ending.continues {
             split(plan, &mut first_rows);
@@ -106,7 +107,7 @@ fn carry_shares<V: Vector>(
         let (left_shares, right_shares) = shares.split_at_mut(shares.len() / 2);
         let middle = first_share + left_shares.len();
         let (left, right) = grid.split_columns(start_of(middle) - start_of(first_share));
-        rayon::join(
+        join(
             || carry_shares(plan, left, left_shares, first_share, start_of, continues),
             || carry_shares(plan, right, right_shares, middle, start_of, continues),
         );

@@ -119,26 +119,32 @@ fn multiply_rows<V: Vector, const G: usize>(
 ) {
     let (first, second) = (first.as_chunks_mut::<G>().0, second.as_chunks_mut::<G>().0);
     // The products leave the memory system idle, so this is the time to fetch the next block.
-    let ahead = plan.shape.block_stride();
+    let (wanted, distance) = (plan.shape.outgrows_cache, plan.shape.block_stride());
+    let fetch_next_block = |row: &[Complex<V>; G]| {
+        if wanted {
+            prefetch(&row[0], distance, G);
+        }
+    };
     match job {
         Job::Square => for_each_row(first, plan, nodes, #[inline(always)] |_, row, multiplier| {
-            prefetch(&row[0], ahead, G);
+            fetch_next_block(row);
             multiplier.square(row);
         }),
         Job::Lead => for_each_row(first, plan, nodes, #[inline(always)] |index, row, multiplier| {
-            prefetch(&row[0], ahead, G);
+            fetch_next_block(row);
             second[index] = multiplier.plain;
             multiplier.square(row);
         }),
         Job::Pair => for_each_row(first, plan, nodes, #[inline(always)] |index, row, multiplier| {
-            prefetch(&row[0], ahead, G);
+            fetch_next_block(row);
             multiplier.square(row);
-            prefetch(&second[index][0], ahead, G);
+            fetch_next_block(&second[index]);
             multiplier.multiply(&mut second[index]);
         }),
         Job::Product | Job::Follow => for_each_row(first, plan, nodes, #[inline(always)] |index, row, multiplier| {
+            // For a follower, the next leaf is still in the other core's cache.
             prefetch(&row[0], V::LANES * G, G);
-            prefetch(&second[index][0], ahead, G);
+            fetch_next_block(&second[index]);
             multiplier.multiply(&mut second[index]);
         }),
     }

@@ -2,7 +2,6 @@
 //! split block to another, which multiplies U by it. Neither waits at the end of a step.
 
 use std::sync::mpsc::{Receiver, SyncSender, TryRecvError, sync_channel};
-use std::time::{Duration, Instant};
 
 use super::complex::Complex;
 use super::inner::{Job, Operands, convolve};
@@ -10,8 +9,8 @@ use super::outer::{Ending, Share, outer_pass};
 use super::plan::Plan;
 use crate::engine::simd::Vector;
 
-/// Sleeping costs more than a block does, but a partner this late has lost its core.
-const SPIN_LIMIT: Duration = Duration::from_micros(200);
+/// How many blocks the leader may be ahead. More would push the operands out of the L2 cache.
+pub(super) const BATONS: usize = 4;
 
 /// One thread's operand, and what its carries need.
 pub(super) struct Runner<'a, V> {
@@ -63,16 +62,12 @@ fn run_leg<'a, V: Vector>(
     }
 }
 
+/// Waking from sleep takes longer than a block does, so this only offers the core to other programs.
 fn receive<T>(channel: &Receiver<T>) -> Option<T> {
-    let mut waiting_since = None;
     loop {
         match channel.try_recv() {
-            Err(TryRecvError::Empty) => {}
+            Err(TryRecvError::Empty) => std::thread::yield_now(),
             outcome => return outcome.ok(),
         }
-        if waiting_since.get_or_insert_with(Instant::now).elapsed() > SPIN_LIMIT {
-            return channel.recv().ok();
-        }
-        std::hint::spin_loop();
     }
 }

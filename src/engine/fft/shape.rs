@@ -58,21 +58,22 @@ pub(super) const fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
+/// A strip goes through several kernels in turn, and should stay in the L1 cache meanwhile.
+const STRIP_BYTES: usize = 16 << 10;
+
 /// Counts of complex vectors, unless named otherwise.
 #[derive(Clone, Debug)]
 pub(super) struct Shape {
     pub(super) grouping: Grouping,
-    pub(super) lanes: usize,
+    lanes: usize,
     pub(super) outer_radices: Vec<usize>,
     pub(super) inner_radices: Vec<usize>,
     pub(super) blocks: usize,
     pub(super) rows_per_block: usize,
     /// How many rows of each block the outer pass takes at a time.
     pub(super) strip_rows: usize,
-}
-
-fn tune(name: &str, default: usize) -> usize {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+    /// Whether the data may lie beyond the L2 cache, so that prefetching pays.
+    pub(super) outgrows_cache: bool,
 }
 
 impl Shape {
@@ -80,12 +81,10 @@ impl Shape {
         let row_bytes = 16 * lanes * grouping.digits();
         let rows = (8 * grouping.length(n) / row_bytes as u64) as usize;
         let levels = (rows / lanes).ilog2();
-        let outer_levels = match 8 * grouping.length(n) {
-            0..0x20_0000 => levels.min(3),
-            0x20_0000..0x1000_0000 => 6,
-            _ => 9,
-        };
-        let outer_levels = tune("OUTER", outer_levels as usize) as u32;
+        // Eight streams suit the CPU's prefetcher best. More pay only when they save passes over
+        // main memory.
+        let bytes = 8 * grouping.length(n);
+        let outer_levels = if bytes < 16 << 20 { levels.min(3) } else { 6 };
         let blocks = 1 << outer_levels;
         Self {
             grouping,
@@ -94,7 +93,8 @@ impl Shape {
             inner_radices: radices(levels - outer_levels),
             blocks,
             rows_per_block: rows / blocks,
-            strip_rows: (tune("STRIP", 16 << 10) / (blocks * row_bytes)).max(1),
+            outgrows_cache: bytes > 256 << 10,
+            strip_rows: (STRIP_BYTES / (blocks * row_bytes)).next_multiple_of(2).max(2),
         }
     }
 
@@ -108,7 +108,7 @@ impl Shape {
 
     /// A spare row after each block keeps the blocks' columns out of each other's cache sets.
     pub(super) fn block_stride(&self) -> usize {
-        self.block_len() + tune_pad() * self.row_len()
+        self.block_len() + self.row_len()
     }
 
     pub(super) fn padded_len(&self) -> usize {
@@ -120,7 +120,6 @@ impl Shape {
         self.blocks * self.rows_per_block * self.lanes
     }
 }
-fn tune_pad() -> usize { static PAD: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| tune("PAD", 1)); *PAD }
 
 /// Radices whose product is 2^levels: eights, then fours rather than a two.
 fn radices(mut levels: u32) -> Vec<usize> {

@@ -9,8 +9,9 @@ use super::digits;
 use super::inner::{Job, Operands, inner_pass};
 use super::outer::{Ending, Share, first_pass, outer_pass};
 use super::plan::Plan;
-use super::relay::{Runner, relay};
+use super::relay::{BATONS, Runner, relay};
 use super::shape::{Grouping, Shape};
+use super::team::with_team;
 use crate::engine::simd::{Backend, Buffer, Vector, WithVector, dispatch};
 
 #[derive(Clone, Copy)]
@@ -58,7 +59,7 @@ pub(in crate::engine) fn plan_transform(n: u32, grouping: Grouping, backend: Bac
         fn run<V: Vector>(self) -> Self::Output {
             let Self(n, grouping, threads) = self;
             let shape = Shape::new(n, grouping, V::LANES);
-            let team_shares = threads.min(shape.rows_per_block);
+            let team_shares = threads.min(shape.rows_per_block / 2);
             Some(Box::new(VectorTransform::<V> {
                 operands: [Buffer::filled(Complex::zero(), shape.padded_len())?, empty()?],
                 batons: empty()?,
@@ -135,14 +136,13 @@ impl<V: Vector> Transform for VectorTransform<V> {
         match schedule {
             Schedule::Relay(pool) if job == Job::Pair => {
                 let shape = &self.plan.shape;
-                let batons: usize = std::env::var("BATONS").ok().and_then(|v| v.parse().ok()).unwrap_or(4);
-                provide(&mut self.batons, batons * shape.block_len())?;
+                provide(&mut self.batons, BATONS * shape.block_len())?;
                 let [first, second] = &mut self.operands;
                 let (first_share, second_share) = self.shares[..2].split_at_mut(1);
                 let runners = (Runner { data: first, share: first_share }, Runner { data: second, share: second_share });
                 relay(&self.plan, pool, runners, &mut self.batons, endings);
             }
-            Schedule::Team(pool) => pool.install(|| self.run_passes(job, endings, self.team_shares)),
+            Schedule::Team(pool) => with_team(pool, || self.run_passes(job, endings, self.team_shares)),
             _ => self.run_passes(job, endings, 1),
         }
         let digits = self.plan.shape.row_len();

@@ -48,6 +48,11 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
+    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
+        Self(unsafe { _mm256_fmsub_pd(self.0, factor.0, subtrahend.0) })
+    }
+
+    #[inline(always)]
     fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
         Self(unsafe { _mm256_fnmadd_pd(self.0, factor.0, minuend.0) })
     }

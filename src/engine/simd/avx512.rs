@@ -49,6 +49,11 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
+    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
+        Self(unsafe { _mm512_fmsub_pd(self.0, factor.0, subtrahend.0) })
+    }
+
+    #[inline(always)]
     fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
         Self(unsafe { _mm512_fnmadd_pd(self.0, factor.0, minuend.0) })
     }

@@ -105,6 +105,8 @@ pub(super) trait Vector:
 
     /// `self * factor + addend`, with one rounding where the CPU can.
     fn mul_add(self, factor: Self, addend: Self) -> Self;
+    /// `self * factor - subtrahend`, likewise.
+    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self;
     /// `minuend - self * factor`, likewise.
     fn neg_mul_add(self, factor: Self, minuend: Self) -> Self;
 

@@ -80,6 +80,11 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
+    fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
+        self.mul_add(factor, Self([-subtrahend.0[0], -subtrahend.0[1]]))
+    }
+
+    #[inline(always)]
     fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
         if HAS_FMA {
             Self([-self.0[0], -self.0[1]]).mul_add(factor, minuend)

@@ -1,5 +1,6 @@
 //! The command line. Not part of the library's stable interface.
 
+mod bench;
 mod checking;
 mod cofactor;
 pub(crate) mod common;
@@ -10,6 +11,8 @@ mod export_mprime;
 mod manuals;
 mod prove;
 mod report;
+mod residue;
+mod selftest;
 mod shard;
 mod verify;
 
@@ -37,29 +40,21 @@ Exit status: 0 done; 1 a certificate or self-test is refuted; 2 bad usage, bad i
 #[derive(Subcommand)]
 enum Command {
     Prove(prove::Args),
-
     Verify(verify::Args),
-
-    // residue
-    /// Placeholder until the first command lands
-    Version,
-
+    Residue(residue::Args),
     Cofactor(cofactor::Args),
-
     /// Write a certificate in another program's format
     #[command(subcommand, after_help = EXPORT_EXAMPLES)]
     Export(Export),
-
     Countersign(countersign::Args),
     Report(report::Args),
     Shard(shard::Args),
-    Completions(manuals::CompletionsArgs),
-    Man(manuals::ManArgs),
-
     /// Compute Lehmer sequences, and the tables of Reix's paper
     Lehmer(lehmer::LehmerArgs),
-
-    // selftest, bench
+    Selftest(selftest::Args),
+    Bench(bench::Args),
+    Completions(manuals::CompletionsArgs),
+    Man(manuals::ManArgs),
 }
 
 #[derive(Subcommand)]
@@ -76,26 +71,19 @@ Examples:
 fn run(command: Command) -> Outcome {
     match command {
         Command::Prove(args) => prove::run(&args),
-
         Command::Verify(args) => verify::run(&args),
-
-        // residue
-        Command::Version => common::print_line(env!("CARGO_PKG_VERSION")),
-
+        Command::Residue(args) => residue::run(&args),
         Command::Cofactor(args) => cofactor::run(&args),
-
         Command::Export(Export::Coq(args)) => export_coq::run(&args),
         Command::Export(Export::Mprime(args)) => export_mprime::run(&args),
-
         Command::Countersign(args) => countersign::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Shard(args) => shard::run(&args),
         Command::Completions(args) => manuals::completions(&args),
         Command::Man(args) => manuals::man(&args),
-
         Command::Lehmer(args) => lehmer::run(args),
-
-        // selftest, bench
+        Command::Selftest(args) => selftest::run(&args),
+        Command::Bench(args) => bench::run(&args),
     }
 }
 

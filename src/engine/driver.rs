@@ -30,16 +30,29 @@ pub(super) struct Driver {
 
 impl Driver {
     /// `forced` replaces the governors' choice, so that tests can reach every mode at every size.
-    pub(super) fn new(n: u32, backend: Backend, threads: usize, groupings: &'static [Grouping], forced: Option<Mode>) -> Result<Self, EngineError> {
+    pub(super) fn new(
+        n: u32,
+        backend: Backend,
+        threads: usize,
+        groupings: &'static [Grouping],
+        forced: Option<Mode>,
+    ) -> Result<Self, EngineError> {
         let governor = |pair: bool| {
             let offered = [
-                (Mode::Relay, pair && threads > 1 && (FIRST_RELAY_INDEX..=24).contains(&n)),
+                (
+                    Mode::Relay,
+                    pair && threads > 1 && (FIRST_RELAY_INDEX..=24).contains(&n),
+                ),
                 (Mode::Team, threads > 1 && n >= FIRST_TEAM_INDEX),
                 (Mode::Solo, true),
             ];
             let modes: Vec<Mode> = match forced {
                 Some(mode) => vec![mode],
-                None => offered.iter().filter(|offer| offer.1).map(|offer| offer.0).collect(),
+                None => offered
+                    .iter()
+                    .filter(|offer| offer.1)
+                    .map(|offer| offer.0)
+                    .collect(),
             };
             Governor::new(&modes, 1e-10 * (1u64 << n) as f64)
         };
@@ -63,7 +76,13 @@ impl Driver {
     }
 
     /// Runs `count` steps, at least one, and returns the transform that holds the trusted results.
-    pub(super) fn run(&mut self, step: Step, count: u64, first: &BigUint, second: Option<&BigUint>) -> Result<&mut dyn Transform, EngineError> {
+    pub(super) fn run(
+        &mut self,
+        step: Step,
+        count: u64,
+        first: &BigUint,
+        second: Option<&BigUint>,
+    ) -> Result<&mut dyn Transform, EngineError> {
         let mut round_off = 0.0;
         for choice in 0..self.groupings.len() {
             let mut transform = self.take_transform(choice)?;
@@ -75,7 +94,10 @@ impl Driver {
                 return Ok(self.current.insert((choice, transform)).1.as_mut());
             }
         }
-        Err(EngineError::RoundOff { n: self.n, round_off })
+        Err(EngineError::RoundOff {
+            n: self.n,
+            round_off,
+        })
     }
 
     fn take_transform(&mut self, choice: usize) -> Result<Box<dyn Transform>, EngineError> {
@@ -89,11 +111,22 @@ impl Driver {
 
     fn out_of_memory(&self, choice: usize, products: bool) -> EngineError {
         let needed = memory_for(self.n, self.groupings[choice], products);
-        EngineError::OutOfMemory { n: self.n, needed, available: None }
+        EngineError::OutOfMemory {
+            n: self.n,
+            needed,
+            available: None,
+        }
     }
 
     /// Returns the worst round-off, as soon as it is too large; `None` if memory ran out.
-    fn attempt(&mut self, transform: &mut dyn Transform, step: Step, count: u64, first: &BigUint, second: Option<&BigUint>) -> Option<f64> {
+    fn attempt(
+        &mut self,
+        transform: &mut dyn Transform,
+        step: Step,
+        count: u64,
+        first: &BigUint,
+        second: Option<&BigUint>,
+    ) -> Option<f64> {
         transform.load(Operand::First, first)?;
         if let Some(second) = second {
             transform.load(Operand::Second, second)?;
@@ -110,7 +143,10 @@ impl Driver {
             left -= steps;
             if mode != Mode::Solo && self.pool.is_none() {
                 // Where threads cannot be had, one does the work.
-                self.pool = ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
+                self.pool = ThreadPoolBuilder::new()
+                    .num_threads(self.threads)
+                    .build()
+                    .ok();
             }
             let schedule = match (mode, &self.pool) {
                 (Mode::Team, Some(pool)) => Schedule::Team(pool),

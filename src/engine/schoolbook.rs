@@ -15,7 +15,11 @@ struct Words {
 impl Words {
     fn new(n: u32) -> Self {
         let len = (1usize << n) / 64;
-        Self { n, len, product: vec![0; 2 * len + 2] }
+        Self {
+            n,
+            len,
+            product: vec![0; 2 * len + 2],
+        }
     }
 
     fn load(&self, x: &BigUint) -> Vec<u64> {
@@ -55,7 +59,9 @@ impl Words {
 /// Reduces the number whose low m bits are all but the last of `words`, and whose higher part is
 /// `carry`. The last word receives the bit that marks 2^m.
 pub(super) fn wrap_carry(words: &mut [u64], carry: i64) {
-    let Some((top, low)) = words.split_last_mut() else { return };
+    let Some((top, low)) = words.split_last_mut() else {
+        return;
+    };
     *top = match add_signed(low, -carry) {
         0 => 0,
         // Adding F_n to a negative number overflows only if that number was -1.
@@ -81,7 +87,12 @@ fn add_signed(words: &mut [u64], addend: i64) -> i64 {
 }
 
 fn to_number(words: &[u64]) -> BigUint {
-    BigUint::new(words.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]).collect())
+    BigUint::new(
+        words
+            .iter()
+            .flat_map(|&word| [word as u32, (word >> 32) as u32])
+            .collect(),
+    )
 }
 
 pub(super) fn multiply(n: u32, a: &BigUint, b: &BigUint) -> BigUint {

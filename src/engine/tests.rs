@@ -41,7 +41,11 @@ fn extreme_digits(n: u32, grouping: Grouping, mut positive: impl FnMut(usize) ->
     for index in (0..grouping.length(n) as usize).rev() {
         let base = index / digits * group_bits;
         let (start, top) = (positions[index % digits], positions[index % digits + 1] - 1);
-        let bits = if positive(index) { start..top } else { top..top + 1 };
+        let bits = if positive(index) {
+            start..top
+        } else {
+            top..top + 1
+        };
         bits.for_each(|bit| x.set_bit((base + bit) as u64, true));
     }
     x
@@ -56,7 +60,9 @@ fn hard_patterns(n: u32, grouping: Grouping) -> Vec<BigUint> {
         extreme_digits(n, grouping, |_| false),
         extreme_digits(n, grouping, |index| index % 2 == 0),
         extreme_digits(n, grouping, |index| signs.bit(index as u64)),
-        extreme_digits(n, grouping, |index| signs.bit(index.min(length - 1 - index) as u64)),
+        extreme_digits(n, grouping, |index| {
+            signs.bit(index.min(length - 1 - index) as u64)
+        }),
     ]
 }
 
@@ -64,12 +70,24 @@ fn special_residues(n: u32) -> Vec<BigUint> {
     let minus_one = fermat(n) - 1u8;
     let root_of_minus_one = BigUint::one() << (1u64 << n >> 1);
     let all_ones = &minus_one - 1u8;
-    vec![BigUint::zero(), BigUint::one(), root_of_minus_one, all_ones, minus_one]
+    vec![
+        BigUint::zero(),
+        BigUint::one(),
+        root_of_minus_one,
+        all_ones,
+        minus_one,
+    ]
 }
 
 fn engines(n: u32) -> Vec<Engine> {
-    let options = |backend| EngineOptions { backend: Some(backend), threads: NonZeroUsize::new(1) };
-    Backend::available().into_iter().map(|backend| Engine::new(n, &options(backend)).unwrap()).collect()
+    let options = |backend| EngineOptions {
+        backend: Some(backend),
+        threads: NonZeroUsize::new(1),
+    };
+    Backend::available()
+        .into_iter()
+        .map(|backend| Engine::new(n, &options(backend)).unwrap())
+        .collect()
 }
 
 /// Checks x^2 - 2 and x y, alone and as a pair step. Values are too long to print.
@@ -120,7 +138,10 @@ fn addends_cross_zero_and_minus_one() {
                 for addend in [i8::MIN, -3, -2, -1, 0, 1, 2, i8::MAX] {
                     let mut result = x.clone();
                     engine.square_repeatedly(&mut result, 1, addend).unwrap();
-                    assert!(result == reference(n, &x, &x, addend), "F{n}, addend {addend}");
+                    assert!(
+                        result == reference(n, &x, &x, addend),
+                        "F{n}, addend {addend}"
+                    );
                 }
             }
         }
@@ -135,7 +156,12 @@ fn digits_that_maximise_round_off_square_and_multiply_right() {
             let patterns = hard_patterns(n, grouping);
             for (index, x) in patterns.iter().enumerate() {
                 let y = &patterns[(index + 1) % patterns.len()];
-                assert_arithmetic(&mut engines, x, y, &format!("{grouping:?}, pattern {index}"));
+                assert_arithmetic(
+                    &mut engines,
+                    x,
+                    y,
+                    &format!("{grouping:?}, pattern {index}"),
+                );
             }
         }
     }
@@ -148,14 +174,18 @@ fn untrusted_arithmetic_is_an_error_that_changes_nothing() {
     cases.extend([0, 4].map(|index| (16, hard_patterns(16, Grouping::Three).swap_remove(index))));
     for backend in Backend::available() {
         for (n, x) in &cases {
-            let mut engine = Engine::with_choices(*n, backend, 1, &[Grouping::Three], None).unwrap();
+            let mut engine =
+                Engine::with_choices(*n, backend, 1, &[Grouping::Three], None).unwrap();
             let (mut s, mut u) = (x.clone(), x.clone());
             let untrusted = |error| matches!(error, Some(EngineError::RoundOff { .. }));
             assert!(untrusted(engine.square_repeatedly(&mut s, 3, -2).err()));
             assert!(untrusted(engine.pair_steps(&mut s, &mut u, 3).err()));
             assert!(untrusted(engine.multiply(x, x).err()));
             assert!(s == *x && u == *x);
-            assert!(engine.multiply(x, &BigUint::one()).unwrap() == *x, "the engine recovers");
+            assert!(
+                engine.multiply(x, &BigUint::one()).unwrap() == *x,
+                "the engine recovers"
+            );
         }
     }
 }
@@ -164,7 +194,16 @@ fn untrusted_arithmetic_is_an_error_that_changes_nothing() {
 #[test]
 fn every_length_back_end_and_schedule_follows_a_chain() {
     for n in 13..=LARGEST_TESTED {
-        assert_chain(n, &[(1, Mode::Solo), (2, Mode::Team), (3, Mode::Team), (8, Mode::Team), (2, Mode::Relay)]);
+        assert_chain(
+            n,
+            &[
+                (1, Mode::Solo),
+                (2, Mode::Team),
+                (3, Mode::Team),
+                (8, Mode::Team),
+                (2, Mode::Relay),
+            ],
+        );
     }
 }
 
@@ -188,26 +227,42 @@ fn assert_chain(n: u32, schedules: &[(usize, Mode)]) {
         for backend in Backend::available() {
             for &(threads, mode) in schedules {
                 let case = format!("F{n}, {grouping:?}, {backend}, {mode:?} of {threads}");
-                let mut engine = Engine::with_choices(n, backend, threads, grouping, Some(mode)).unwrap();
-                let (mut plain, mut lead, mut companion) = (start[0].clone(), start[0].clone(), start[1].clone());
+                let mut engine =
+                    Engine::with_choices(n, backend, threads, grouping, Some(mode)).unwrap();
+                let (mut plain, mut lead, mut companion) =
+                    (start[0].clone(), start[0].clone(), start[1].clone());
                 engine.square_repeatedly(&mut plain, steps, -2).unwrap();
                 engine.pair_steps(&mut lead, &mut companion, steps).unwrap();
                 assert!(plain == s && lead == s && companion == u, "{case}");
                 worst = worst.max(engine.worst_round_off());
             }
         }
-        println!("F{n}, length {}: worst round-off {worst:.5}", grouping[0].length(n));
-        assert!(worst > 0.0 && worst < 0.3, "F{n}, {grouping:?}: round-off {worst}");
+        println!(
+            "F{n}, length {}: worst round-off {worst:.5}",
+            grouping[0].length(n)
+        );
+        assert!(
+            worst > 0.0 && worst < 0.3,
+            "F{n}, {grouping:?}: round-off {worst}"
+        );
     }
 }
 
 #[test]
 fn bad_requests_are_errors() {
     let options = EngineOptions::default();
-    assert_eq!(Engine::new(37, &options).err(), Some(EngineError::IndexTooLarge(37)));
-    assert_eq!(Engine::new(99, &options).err(), Some(EngineError::IndexTooLarge(99)));
+    assert_eq!(
+        Engine::new(37, &options).err(),
+        Some(EngineError::IndexTooLarge(37))
+    );
+    assert_eq!(
+        Engine::new(99, &options).err(),
+        Some(EngineError::IndexTooLarge(99))
+    );
     for n in [3, 14] {
-        let outcome = Engine::new(n, &options).unwrap().multiply(&fermat(n), &BigUint::one());
+        let outcome = Engine::new(n, &options)
+            .unwrap()
+            .multiply(&fermat(n), &BigUint::one());
         assert_eq!(outcome, Err(EngineError::NotReduced(n)));
     }
 }

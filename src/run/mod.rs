@@ -30,5 +30,5 @@ pub(crate) use group::{Element, Group};
 pub(crate) use plan::{Plan, Request};
 pub(crate) use progress::Progress;
 pub(crate) use record::{Tally, append_residue};
-pub(crate) use resources::require_resources;
+pub(crate) use resources::{disk_needed, memory_needed, require_resources};
 pub(crate) use test_kind::Test;

@@ -25,7 +25,7 @@ fn certificate_bytes(plan: &Plan) -> u64 {
     residues * (2 * plan.residue_bytes() + 64) + FILE_OVERHEAD
 }
 
-fn memory_needed(plan: &Plan) -> u64 {
+pub(crate) fn memory_needed(plan: &Plan) -> u64 {
     let proof_elements = if plan.proof.is_some() {
         WORKING_ELEMENTS
     } else {
@@ -37,7 +37,7 @@ fn memory_needed(plan: &Plan) -> u64 {
     (arithmetic + certificate_bytes(plan)).max(4 * certificate_bytes(plan))
 }
 
-fn disk_needed(plan: &Plan) -> u64 {
+pub(crate) fn disk_needed(plan: &Plan) -> u64 {
     // Two saves, and the draft of a third.
     let files = plan.points().count() as u64 + 3;
     files * (element_bytes(plan) + FILE_OVERHEAD) + certificate_bytes(plan)

@@ -15,7 +15,16 @@ type Legs<V> = [Complex<V>; MAX_LANES];
 /// a + i b and a - i b.
 #[inline(always)]
 fn quarter_turn<V: Vector>(a: Complex<V>, b: Complex<V>) -> (Complex<V>, Complex<V>) {
-    (Complex { re: a.re - b.im, im: a.im + b.re }, Complex { re: a.re + b.im, im: a.im - b.re })
+    (
+        Complex {
+            re: a.re - b.im,
+            im: a.im + b.re,
+        },
+        Complex {
+            re: a.re + b.im,
+            im: a.im - b.re,
+        },
+    )
 }
 
 /// a + c b and a - c b, for c = 1/sqrt(2).
@@ -23,8 +32,14 @@ fn quarter_turn<V: Vector>(a: Complex<V>, b: Complex<V>) -> (Complex<V>, Complex
 fn scaled_pair<V: Vector>(a: Complex<V>, b: Complex<V>) -> (Complex<V>, Complex<V>) {
     let c = V::splat(FRAC_1_SQRT_2);
     (
-        Complex { re: b.re.mul_add(c, a.re), im: b.im.mul_add(c, a.im) },
-        Complex { re: b.re.neg_mul_add(c, a.re), im: b.im.neg_mul_add(c, a.im) },
+        Complex {
+            re: b.re.mul_add(c, a.re),
+            im: b.im.mul_add(c, a.im),
+        },
+        Complex {
+            re: b.re.neg_mul_add(c, a.re),
+            im: b.im.neg_mul_add(c, a.im),
+        },
     )
 }
 
@@ -54,9 +69,19 @@ fn sum_and_difference<V: Vector>(a: Complex<V>, b: Complex<V>) -> (Complex<V>, C
 
 /// The same for a and b t, in six operations instead of eight.
 #[inline(always)]
-fn twisted_pair<V: Vector>(a: Complex<V>, b: Complex<V>, t: Complex<V>) -> (Complex<V>, Complex<V>) {
+fn twisted_pair<V: Vector>(
+    a: Complex<V>,
+    b: Complex<V>,
+    t: Complex<V>,
+) -> (Complex<V>, Complex<V>) {
     let (sum, two) = (b.mul_add(t, a), V::splat(2.0));
-    (sum, Complex { re: a.re.mul_sub(two, sum.re), im: a.im.mul_sub(two, sum.im) })
+    (
+        sum,
+        Complex {
+            re: a.re.mul_sub(two, sum.re),
+            im: a.im.mul_sub(two, sum.im),
+        },
+    )
 }
 
 /// A discrete Fourier transform, with the twiddles on its inputs for a split and on its outputs for
@@ -64,7 +89,12 @@ fn twisted_pair<V: Vector>(a: Complex<V>, b: Complex<V>, t: Complex<V>) -> (Comp
 ///
 /// Outputs go to `emit` as they are ready: a burst of stores at the end would stall the arithmetic.
 #[inline(always)]
-fn butterfly<V: Vector, const MERGING: bool>(x: &Legs<V>, radix: usize, twiddles: &[impl Twiddle<V>], mut emit: impl FnMut(usize, Complex<V>)) {
+fn butterfly<V: Vector, const MERGING: bool>(
+    x: &Legs<V>,
+    radix: usize,
+    twiddles: &[impl Twiddle<V>],
+    mut emit: impl FnMut(usize, Complex<V>),
+) {
     macro_rules! finish {
         ($j:literal, $k:literal, $pair:expr) => {
             let (a, b) = $pair;
@@ -96,17 +126,30 @@ fn butterfly<V: Vector, const MERGING: bool>(x: &Legs<V>, radix: usize, twiddles
 
 /// The transform of length 2 on input j and the one opposite.
 #[inline(always)]
-fn first_stage<V: Vector, const MERGING: bool>(x: &Legs<V>, j: usize, radix: usize, twiddles: &[impl Twiddle<V>]) -> (Complex<V>, Complex<V>) {
+fn first_stage<V: Vector, const MERGING: bool>(
+    x: &Legs<V>,
+    j: usize,
+    radix: usize,
+    twiddles: &[impl Twiddle<V>],
+) -> (Complex<V>, Complex<V>) {
     let gap = radix / 2;
     if MERGING {
         return sum_and_difference(x[j], x[j + gap]);
     }
-    twisted_pair(twist(x[j], j, twiddles), x[j + gap], twiddles[j + gap - 1].widen())
+    twisted_pair(
+        twist(x[j], j, twiddles),
+        x[j + gap],
+        twiddles[j + gap - 1].widen(),
+    )
 }
 
 #[inline(always)]
 fn twist<V: Vector>(x: Complex<V>, power: usize, twiddles: &[impl Twiddle<V>]) -> Complex<V> {
-    if power == 0 { x } else { x * twiddles[power - 1].widen() }
+    if power == 0 {
+        x
+    } else {
+        x * twiddles[power - 1].widen()
+    }
 }
 
 #[inline(always)]
@@ -120,10 +163,21 @@ fn load<V: Vector, const MERGING: bool>(legs: &mut Grid<Complex<V>>, column: usi
 }
 
 #[inline(always)]
-fn butterfly_into<V: Vector, const MERGING: bool>(legs: &mut Grid<Complex<V>>, column: usize, x: &Legs<V>, twiddles: &[impl Twiddle<V>]) {
-    butterfly::<V, MERGING>(x, legs.lines(), twiddles, #[inline(always)] |j, value| {
-        legs.line(j)[column] = if MERGING { value.swapped() } else { value };
-    });
+fn butterfly_into<V: Vector, const MERGING: bool>(
+    legs: &mut Grid<Complex<V>>,
+    column: usize,
+    x: &Legs<V>,
+    twiddles: &[impl Twiddle<V>],
+) {
+    butterfly::<V, MERGING>(
+        x,
+        legs.lines(),
+        twiddles,
+        #[inline(always)]
+        |j, value| {
+            legs.line(j)[column] = if MERGING { value.swapped() } else { value };
+        },
+    );
 }
 
 /// Splits or merges consecutive nodes of `level`, which share the lines of `grid` equally.
@@ -169,13 +223,25 @@ fn sweep_radix<V: Vector, const MERGING: bool, const RADIX: usize>(
 }
 
 #[inline(always)]
-fn butterfly_transposed<V: Vector, const MERGING: bool>(mut x: Legs<V>, twiddles: &[impl Twiddle<V>]) -> Legs<V> {
+fn butterfly_transposed<V: Vector, const MERGING: bool>(
+    mut x: Legs<V>,
+    twiddles: &[impl Twiddle<V>],
+) -> Legs<V> {
     let (mut re, mut im) = ([x[0].re; MAX_LANES], [x[0].im; MAX_LANES]);
-    butterfly::<V, MERGING>(&x, V::LANES, twiddles, #[inline(always)] |j, value| (re[j], im[j]) = (value.re, value.im));
+    butterfly::<V, MERGING>(
+        &x,
+        V::LANES,
+        twiddles,
+        #[inline(always)]
+        |j, value| (re[j], im[j]) = (value.re, value.im),
+    );
     V::transpose(&mut re);
     V::transpose(&mut im);
     unrolled!(j < V::LANES, {
-        x[j] = Complex { re: re[j], im: im[j] };
+        x[j] = Complex {
+            re: re[j],
+            im: im[j],
+        };
     });
     x
 }

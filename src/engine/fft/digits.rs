@@ -13,7 +13,12 @@ pub(super) fn load<V: Vector>(shape: &Shape, x: &BigUint, data: &mut [Complex<V>
 }
 
 /// Replaces `x` by the residue that the digits stand for. `scratch` only saves an allocation.
-pub(super) fn unload<V: Vector>(shape: &Shape, data: &[Complex<V>], scratch: &mut Vec<u32>, x: &mut BigUint) {
+pub(super) fn unload<V: Vector>(
+    shape: &Shape,
+    data: &[Complex<V>],
+    scratch: &mut Vec<u32>,
+    x: &mut BigUint,
+) {
     let carry = for_grouping!(shape.grouping, unload_rows::<V>(shape, data, scratch));
     x.assign_from_slice(scratch);
     subtract_carry(x, carry, 32 * scratch.len() as u64);
@@ -40,7 +45,11 @@ fn load_rows<V: Vector, const G: usize>(shape: &Shape, x: &BigUint, data: &mut [
                             }
                         }
                         unrolled!(digit < G, {
-                            let part = if imaginary { &mut row[digit].im } else { &mut row[digit].re };
+                            let part = if imaginary {
+                                &mut row[digit].im
+                            } else {
+                                &mut row[digit].re
+                            };
                             *part = balanced_digits::<V, G>(&group, digit);
                         });
                     }
@@ -58,7 +67,11 @@ fn balanced_digits<V: Vector, const G: usize>(group: &[[u64; MAX_LANES]; 3], dig
     let (word, shift) = ((start + 63) / 64, (start + 63) % 64);
     let mut digits = V::splat(0.0);
     for (lane, value) in digits.lanes_mut().iter_mut().enumerate() {
-        let above = if word < 2 { group[word + 1][lane] << 1 << (63 - shift) } else { 0 };
+        let above = if word < 2 {
+            group[word + 1][lane] << 1 << (63 - shift)
+        } else {
+            0
+        };
         let bits = (group[word][lane] >> shift | above) as i32;
         let spare = 31 - (end - start);
         *value = f64::from((bits << spare >> (spare + 1)) + (bits & 1));
@@ -67,7 +80,11 @@ fn balanced_digits<V: Vector, const G: usize>(group: &[[u64; MAX_LANES]; 3], dig
 }
 
 /// Writes the low m bits of the digits' sum, and returns the rest.
-fn unload_rows<V: Vector, const G: usize>(shape: &Shape, data: &[Complex<V>], halves: &mut Vec<u32>) -> i64 {
+fn unload_rows<V: Vector, const G: usize>(
+    shape: &Shape,
+    data: &[Complex<V>],
+    halves: &mut Vec<u32>,
+) -> i64 {
     halves.resize(2 * shape.gain() * group_bits(G) / 32, 0);
     V::compiled(
         #[inline(always)]
@@ -97,13 +114,21 @@ fn unload_rows<V: Vector, const G: usize>(shape: &Shape, data: &[Complex<V>], ha
 
 /// For each 32 bits of each lane's group, the sum of the digits that start there.
 #[inline(always)]
-fn sum_by_half_word<V: Vector, const G: usize>(row: &[Complex<V>; G], imaginary: bool) -> [[i64; MAX_LANES]; 4] {
+fn sum_by_half_word<V: Vector, const G: usize>(
+    row: &[Complex<V>; G],
+    imaginary: bool,
+) -> [[i64; MAX_LANES]; 4] {
     let mut sums = [[0; MAX_LANES]; 4];
     unrolled!(digit < G, {
         let start = position(G, digit);
         // The bias leaves the integer in the low bits of the double.
         let bias = 3.0 * power_of_two(51 + start as i32);
-        let biased = V::splat(bias) + if imaginary { row[digit].im } else { row[digit].re };
+        let biased = V::splat(bias)
+            + if imaginary {
+                row[digit].im
+            } else {
+                row[digit].re
+            };
         for (sum, value) in sums[start / 32].iter_mut().zip(biased.lanes()) {
             *sum += (value.to_bits().wrapping_sub(bias.to_bits()) as i64) << (start % 32);
         }

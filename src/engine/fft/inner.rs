@@ -46,13 +46,25 @@ pub(super) struct Operands<'a, V> {
 impl<V> Operands<'_, V> {
     fn part(&mut self, start: usize, len: usize) -> Operands<'_, V> {
         let second = self.second.get_mut(start..start + len).unwrap_or_default();
-        Operands { first: &mut self.first[start..start + len], second }
+        Operands {
+            first: &mut self.first[start..start + len],
+            second,
+        }
     }
 
     fn split_at(&mut self, at: usize) -> (Operands<'_, V>, Operands<'_, V>) {
         let first = self.first.split_at_mut(at);
         let second = self.second.split_at_mut(at.min(self.second.len()));
-        (Operands { first: first.0, second: second.0 }, Operands { first: first.1, second: second.1 })
+        (
+            Operands {
+                first: first.0,
+                second: second.0,
+            },
+            Operands {
+                first: first.1,
+                second: second.1,
+            },
+        )
     }
 }
 
@@ -76,12 +88,24 @@ pub(super) fn inner_pass<V: Vector>(
         return;
     }
     for (place, block) in blocks.enumerate() {
-        convolve(plan, job, operands.part(place * stride, plan.shape.block_len()), 0, block);
+        convolve(
+            plan,
+            job,
+            operands.part(place * stride, plan.shape.block_len()),
+            0,
+            block,
+        );
     }
 }
 
 /// Runs `job` on one node of the inner level `depth`.
-pub(super) fn convolve<V: Vector>(plan: &Plan<V>, job: Job, mut operands: Operands<V>, depth: usize, node: usize) {
+pub(super) fn convolve<V: Vector>(
+    plan: &Plan<V>,
+    job: Job,
+    mut operands: Operands<V>,
+    depth: usize,
+    node: usize,
+) {
     let Some(level) = plan.inner.get(depth) else {
         return convolve_leaves(plan, job, operands, node..node + 1);
     };
@@ -95,10 +119,21 @@ pub(super) fn convolve<V: Vector>(plan: &Plan<V>, job: Job, mut operands: Operan
     let children = node * level.radix..(node + 1) * level.radix;
     if depth + 1 == plan.inner.len() && V::LANES < 8 {
         // Narrow leaves are too small to repay a call each.
-        convolve_leaves(plan, job, operands.part(0, child_len * level.radix), children);
+        convolve_leaves(
+            plan,
+            job,
+            operands.part(0, child_len * level.radix),
+            children,
+        );
     } else {
         for (place, child) in children.enumerate() {
-            convolve(plan, job, operands.part(place * child_len, child_len), depth + 1, child);
+            convolve(
+                plan,
+                job,
+                operands.part(place * child_len, child_len),
+                depth + 1,
+                child,
+            );
         }
     }
     if job.changes_second() {
@@ -111,10 +146,19 @@ pub(super) fn convolve<V: Vector>(plan: &Plan<V>, job: Job, mut operands: Operan
 
 fn sweep_node<V: Vector, const MERGING: bool>(data: &mut [Complex<V>], level: &Level, node: usize) {
     let child_len = data.len() >> level.radix.trailing_zeros();
-    sweep::<V, MERGING>(&mut Grid::new(data, level.radix, child_len, child_len), level, node..node + 1);
+    sweep::<V, MERGING>(
+        &mut Grid::new(data, level.radix, child_len, child_len),
+        level,
+        node..node + 1,
+    );
 }
 
-fn convolve_leaves<V: Vector>(plan: &Plan<V>, job: Job, operands: Operands<V>, nodes: std::ops::Range<usize>) {
+fn convolve_leaves<V: Vector>(
+    plan: &Plan<V>,
+    job: Job,
+    operands: Operands<V>,
+    nodes: std::ops::Range<usize>,
+) {
     let Operands { first, second } = operands;
     if job.splits_first() {
         sweep_leaves::<V, SPLIT>(first, plan, nodes.clone());

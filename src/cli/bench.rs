@@ -1,0 +1,129 @@
+//! `fermatcert bench`.
+
+use std::time::Instant;
+
+use super::common::{
+    EngineArgs, Failure, Indexes, Outcome, human_bytes, human_seconds, print_json, print_line,
+};
+use super::residue::{EngineReport, starting_value};
+use crate::engine::{Engine, EngineError};
+use crate::run::{Plan, Request, Test, disk_needed, memory_needed};
+
+const EXAMPLES: &str = "\
+Examples:
+  fermatcert bench 20..24                      What would `prove` take on this machine?
+  fermatcert bench 26 --test pepin --threads 4";
+
+/// Seconds that one timing lasts, at least.
+const TIMING: f64 = 0.1;
+const TIMINGS: usize = 5;
+/// Fewer steps would mostly time the conversions at each end.
+const FEWEST_STEPS: u64 = 32;
+
+/// Time a step, and project the time, memory and disk of a full run
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    /// The index n, such as 20 or F20, or a range such as 14..24
+    #[arg(required = true, value_name = "N")]
+    numbers: Vec<Indexes>,
+    /// The test whose run is projected
+    #[arg(long, value_enum, default_value = "llt")]
+    test: Test,
+    #[command(flatten)]
+    engine: EngineArgs,
+    /// Print one JSON object a line
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(serde::Serialize)]
+struct Report {
+    n: u32,
+    test: Test,
+    microseconds_per_iteration: f64,
+    /// A step of `prove`, which for the LLT carries the pair (S, U).
+    microseconds_per_certified_iteration: f64,
+    /// The chain of `prove`, without the building of its proof.
+    projected_seconds: f64,
+    memory_bytes: u64,
+    disk_bytes: u64,
+    #[serde(flatten)]
+    engine: EngineReport,
+}
+
+pub(crate) fn run(args: &Args) -> Outcome {
+    for n in Indexes::flatten(&args.numbers) {
+        let report = measure(n, args)?;
+        if args.json {
+            print_json(&report)?;
+            continue;
+        }
+        print_line(format_args!(
+            "F{n} {}: {:.2} µs a plain step, {:.2} µs a certified step ({})\n  \
+             a full run: {}, {} of memory, {} of disk",
+            report.test,
+            report.microseconds_per_iteration,
+            report.microseconds_per_certified_iteration,
+            report.engine,
+            human_seconds(report.projected_seconds),
+            human_bytes(report.memory_bytes),
+            human_bytes(report.disk_bytes),
+        ))?;
+    }
+    Ok(())
+}
+
+fn measure(n: u32, args: &Args) -> Result<Report, Failure> {
+    let test = args.test;
+    let request = Request {
+        test,
+        seed: None,
+        interval: None,
+        no_proof: false,
+    };
+    let plan = Plan::new(n, &request).map_err(Failure::error)?;
+    let mut engine = Engine::new(n, &args.engine.options())?;
+    let mut value = starting_value(n, plan.seed);
+    let start = Instant::now();
+    engine.square_repeatedly(&mut value, FEWEST_STEPS, test.addend())?;
+    let warm_up = start.elapsed().as_secs_f64().max(1e-6);
+    let steps = FEWEST_STEPS * (TIMING / warm_up).ceil() as u64;
+    // A timing of seconds is steady enough alone.
+    let timings = if warm_up > 2.0 { 1 } else { TIMINGS };
+
+    // The two kinds take turns, so that a change in the machine's load touches both.
+    let (mut plain, mut certified, mut companion) = (Vec::new(), Vec::new(), value.clone());
+    for _ in 0..timings {
+        plain.push(time(|| {
+            engine.square_repeatedly(&mut value, steps, test.addend())
+        })?);
+        if plan.paired {
+            certified.push(time(|| {
+                engine.pair_steps(&mut value, &mut companion, steps)
+            })?);
+        }
+    }
+    let plain = median(plain).unwrap_or_default() / steps as f64;
+    let certified = median(certified).map_or(plain, |seconds| seconds / steps as f64);
+    Ok(Report {
+        n,
+        test,
+        microseconds_per_iteration: plain * 1e6,
+        microseconds_per_certified_iteration: certified * 1e6,
+        projected_seconds: certified * plan.final_index() as f64,
+        memory_bytes: memory_needed(&plan),
+        disk_bytes: disk_needed(&plan),
+        engine: EngineReport::of(&engine),
+    })
+}
+
+fn time(work: impl FnOnce() -> Result<(), EngineError>) -> Result<f64, EngineError> {
+    let start = Instant::now();
+    work().map(|()| start.elapsed().as_secs_f64())
+}
+
+fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}

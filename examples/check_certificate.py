@@ -7,7 +7,6 @@ check the optional succinct proof, and sets no limits: give hostile files to fer
 
 import hashlib
 import json
-import re
 import subprocess
 import sys
 import tempfile
@@ -75,7 +74,7 @@ def check(text: str) -> str:
         if set(entry) == {"signature"}:
             signer(entry["signature"], "fermatcert", canonical(cert, "signatures"))
             continue
-        require(position and set(entry) == {"checker", "method", "signature"}, "bad signature entry")
+        require(position and set(entry) == {"checker", "method", "signature"}, "unknown entry")
         claim = {"checker": entry["checker"], "digest": digest, "method": entry["method"]}
         signer(entry["signature"], "fermatcert-countersignature", canonical(claim))
 
@@ -92,11 +91,10 @@ def check(text: str) -> str:
     require(indexes == sorted(set(indexes)) and indexes[0] >= 0, "indexes must increase")
     require(all(type(i) is int for i in indexes) and indexes[-1] == last, "wrong last index")
     for point in cert["checkpoints"]:
-        require(len(point) == 2 and re.fullmatch("0|[1-9a-f][0-9a-f]*", point["residue"]), "bad hex")
         while step < point["index"]:
             square = value * value - shift  # 2^m = -1, so the high half is subtracted from the low
             step, value = step + 1, ((square & (fermat - 2)) - (square >> m)) % fermat
-        require(value == int(point["residue"], 16), f"wrong residue at step {step}")
+        require(point == {"index": step, "residue": f"{value:x}"}, f"wrong residue at step {step}")
     require(cert["verdict"] == ("prime" if value == prime else "composite"), "wrong verdict")
     require(cert["res64"] == f"{value % 2**64:016X}", "wrong res64")
     return f"F{n} is {cert['verdict']}, {test} res64 {cert['res64']}, digest {digest}, key {author}"

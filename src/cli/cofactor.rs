@@ -197,8 +197,9 @@ fn describe(args: &Args, report: &Report, factors: &Factors, suyama: &Suyama) ->
     row("prime power", describe_prime_power(&suyama.finding));
     row("shape", format!("F{n} = {}", shape(report, factors, suyama)));
     if *method == Method::Proof {
-        let caveat = "a succinct proof, which fixes A only up to elements of small order; \
-                      --replay fixes it exactly";
+        let caveat = "a succinct proof, which fixes A only up to elements of small order: safe \
+                      from faults, but a forger could pass a prime cofactor off as composite. \
+                      --replay fixes A exactly";
         row("rests on", caveat.into());
     }
     text

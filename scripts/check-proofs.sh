@@ -55,42 +55,47 @@ sources_assume_nothing() {
 }
 
 # Coq's own primitive integers: the operations and their specifications.
-integer_axioms='^(PrimInt63|Uint63)\.[A-Za-z0-9_]+$'
+integer_axioms='^(PrimInt63|Uint63)[.][A-Za-z0-9_]+$'
+no_axiom='^$'
+replay_theorems='^Fermatcert[.]Statements[.](llt|pepin)_replay_sound$'
 
-# audit MODULE GLOB_FILE PATTERN: every theorem of the module is closed, except that those whose
-# name matches PATTERN may rest on primitive integers.
-audit() {
-    local module=$1 pattern=$3 theorems theorem assumed name status=0
-    local reports=$work/logs/$module
-    theorems=$(awk '$1 == "prf" || $1 == "thm" { print ($3 == "<>" ? "" : $3 ".") $4 }' "$2")
-    [[ -n $theorems ]] || { echo "$module has no theorem"; return 1; }
-    mkdir -p "$reports"
-    {
-        echo "Require $module."
-        for theorem in $theorems; do
-            echo "Redirect \"$reports/$theorem\" Print Assumptions $module.$theorem."
-        done
-    } >"$reports/Audit.v"
-    coqc "${library[@]}" -Q "$work/instances" '' "$reports/Audit.v" || return 1
-    for theorem in $theorems; do
-        [[ $(<"$reports/$theorem.out") == 'Closed under the global context' ]] && continue
-        assumed=$(awk '/^[^ ]/ && $0 != "Axioms:" { print $1 }' "$reports/$theorem.out")
-        for name in ${assumed:-'(no report)'}; do
-            [[ $theorem =~ $pattern && $name =~ $integer_axioms ]] && continue
-            echo "$theorem assumes $name"
-            status=1
-        done
+# The full name of every theorem in the given compiled files, from the index that coqc wrote.
+theorems() {
+    local file
+    for file; do
+        awk '/^F/ { module = substr($0, 2) }
+             $1 == "prf" || $1 == "thm" { print module "." ($3 == "<>" ? "" : $3 ".") $4; found = 1 }
+             END { exit !found }' "${file%.v}.glob" || echo "no.theorem.found"
     done
-    return $status
 }
 
-# The logical name of each given file under proofs/.
+# assumes_only PATTERN FILE...: the theorems named on standard input, from these files, assume nothing
+# but what matches PATTERN. They are audited as one tuple, since each traversal takes seconds.
+assumes_only() {
+    local pattern=$1 tuple folder
+    shift
+    tuple=$(sed 's/^/@/; s/$/,/')
+    [[ -n $tuple ]] || { echo "there is no theorem to audit"; return 1; }
+    folder=$(mktemp -d "$work/audit.XXXXXX")
+    cat >"$folder/Audit.v" <<END
+Require $(modules "$@").
+Definition audited := ($tuple tt).
+Redirect "$folder/report" Print Assumptions audited.
+END
+    coqc "${library[@]}" "$folder/Audit.v" || return 1
+    [[ $(<"$folder/report.out") == 'Closed under the global context' ]] && return
+    awk -v allowed="$pattern" '
+        /^[^ ]/ && $0 != "Axioms:" { listed = 1; if ($1 !~ allowed) { print "assumed: " $1; bad = 1 } }
+        END { exit bad || !listed }' "$folder/report.out"
+}
+
+# The logical name of each given file.
 modules() {
     local file
     for file; do
-        file=${file#"$work/proofs/"}
+        file=${file/#"$work/proofs/"/Fermatcert/}
         file=${file%.v}
-        echo "Fermatcert.${file//\//.}"
+        echo "${file//\//.}"
     done
 }
 
@@ -116,6 +121,14 @@ build() {
     done
 }
 
+general_theorems_are_closed() {
+    theorems "${statements[@]}" | grep -vE "$replay_theorems" | assumes_only "$no_axiom" "${statements[@]}"
+}
+
+replay_theorems_assume_only_integers() {
+    theorems "${statements[@]}" | grep -E "$replay_theorems" | assumes_only "$integer_axioms" "${statements[@]}"
+}
+
 audits_catch_planted_assumptions() {
     cat >Planted.v <<'END'
 From Coq Require Uint63.
@@ -124,11 +137,10 @@ Theorem with_axiom : 0 = 1. Proof. destruct planted. Qed.
 Theorem unfinished : 0 = 2. Admitted.
 Theorem with_integers : forall x, Uint63.of_Z (Uint63.to_Z x) = x. Proof. exact Uint63.of_to_Z. Qed.
 END
-    coqc Planted.v &&
-        refuses 'Axiom planted' sources_assume_nothing Planted.v &&
-        refuses 'with_axiom assumes Planted.planted' audit Planted Planted.glob . &&
-        refuses 'unfinished assumes Planted.unfinished' audit Planted Planted.glob . &&
-        refuses 'with_integers assumes Uint63.of_to_Z' audit Planted Planted.glob '^$'
+    coqc Planted.v && refuses 'Axiom planted' sources_assume_nothing Planted.v &&
+        theorems Planted.v | refuses 'assumed: Planted.planted' assumes_only "$integer_axioms" Planted.v &&
+        theorems Planted.v | refuses 'assumed: Planted.unfinished' assumes_only "$integer_axioms" Planted.v &&
+        theorems Planted.v | refuses 'assumed: Uint63.of_to_Z' assumes_only "$no_axiom" Planted.v
 }
 
 # coqchk checks the compiled proofs again, with all that they use of Coq's libraries.
@@ -140,20 +152,21 @@ independent_check() {
         <<<"$summary"
 }
 
-# instance CERTIFICATE MODULE N: Coq accepts the export, and what it proves is the known verdict on F_N.
+# instance CERTIFICATE MODULE N: Coq accepts the export. Notes the known verdict on F_N for later.
 instance() {
     local module=$2 n=$3 negation='~'
     ((n > 4)) || negation=''
-    cat >"${module}_claim.v" <<END
-From Coq Require Import Znumtheory.
-From Fermatcert Require Import Statements.
-Require $module.
-Check ($module.verdict : $negation prime (F $n)).
-END
-    "$fermatcert" export coq "$1" --out "$module.v" &&
-        coqc "${library[@]}" "$module.v" &&
-        coqc "${library[@]}" "${module}_claim.v" &&
-        audit "$module" "$module.glob" .
+    echo "Require $module. Check ($module.verdict : $negation prime (F $n))." >"$module.claim"
+    "$fermatcert" export coq "$1" --out "$module.v" && coqc "${library[@]}" "$module.v"
+}
+
+instances_prove_the_known_verdicts() {
+    echo 'From Coq Require Import Znumtheory. From Fermatcert Require Import Statements.' |
+        cat - ./*.claim >Claims.v && coqc "${library[@]}" Claims.v
+}
+
+instances_assume_only_integers() {
+    theorems F*.v | assumes_only "$integer_axioms" F*.v
 }
 
 published() {
@@ -181,9 +194,10 @@ change_verdict='{ sub(/checkpoints false/, "checkpoints true"); sub(/~ prime/, "
 
 # --- Running ---
 
+# check NAME [COMMAND...]: the command defaults to the function of that name.
 check() {
     local name=$1 log=$work/logs/$1.log
-    shift
+    (($# == 1)) || shift
     if "$@" >"$log" 2>&1; then
         echo "test coq::$name ... ok"
     else
@@ -196,7 +210,7 @@ check() {
 
 have_coq || install_coq
 check sources_assume_nothing sources_assume_nothing "$root/proofs"
-check build build || exit 1
+check build || exit 1
 statements=()
 while IFS= read -r file; do statements+=("$file"); done < <(find "$work/proofs" -name Statements.v | sort)
 
@@ -204,11 +218,9 @@ while IFS= read -r file; do statements+=("$file"); done < <(find "$work/proofs" 
 check coqchk independent_check &
 check F14_llt published llt 14 &
 
-check audits_catch_planted_assumptions audits_catch_planted_assumptions
-for file in "${statements[@]}"; do
-    module=$(modules "$file")
-    check "assumptions_of_${module//./_}" audit "$module" "${file%.v}.glob" '^(llt|pepin)_replay_sound$'
-done
+check audits_catch_planted_assumptions
+check general_theorems_are_closed
+check replay_theorems_assume_only_integers
 for n in {1..13}; do check "F${n}_llt" published llt "$n"; done
 for n in {1..12}; do check "F${n}_pepin" published pepin "$n"; done
 check seed_8 other_seed 8 6
@@ -218,5 +230,7 @@ for test in llt pepin; do
     check "changed_${test}_verdict_is_refused" tampered "$test" verdict "$change_verdict"
 done
 wait
+check instances_prove_the_known_verdicts
+check instances_assume_only_integers
 
 [[ ! -e $work/failed ]]

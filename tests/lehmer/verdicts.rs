@@ -129,10 +129,10 @@ fn hard_prime() -> String {
 fn a_verdict_that_rests_on_a_probable_prime_says_so() {
     let line = format!("criterion 264*{HARD_PRIME}+1 --factor 2,3,11,{HARD_PRIME} --search");
     let row = &json(&line)[0];
-    assert_eq!(row["verdict"], "prime");
+    assert_eq!(row["verdict"], "probable prime");
     assert_eq!(row["proved"], false);
     assert_eq!(row["assumed_primes"], serde_json::json!([hard_prime()]));
-    assert!(stdout(&line).contains("prime (conditional, not proved)"));
+    assert!(stdout(&line).contains("probable prime (conditional, not proved)"));
 }
 
 #[test]

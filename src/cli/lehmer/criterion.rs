@@ -41,7 +41,7 @@ pub(super) fn run(args: &CriterionArgs) -> Outcome {
     };
     let (word, proved, assumed) = match &verdict {
         Verdict::Prime => ("prime", true, &[][..]),
-        Verdict::PrimeAssuming(primes) => ("prime", false, &primes[..]),
+        Verdict::PrimeAssuming(primes) => ("probable prime", false, &primes[..]),
         Verdict::Composite(_) => ("composite", true, &[][..]),
         Verdict::Inconclusive(_) => ("inconclusive", false, &[][..]),
     };

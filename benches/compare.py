@@ -1,0 +1,155 @@
+#!/usr/bin/env python3
+"""Times fermatcert beside GMP and Mlucas, and prints the ratios as Markdown tables.
+
+The programs take turns, and each figure is the median over the rounds, so that a change in the
+machine's load touches all of them alike. docs/performance.md says what the peers must be.
+"""
+
+import argparse
+import json
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+
+from plot import draw
+
+PLAIN, TEAM, AVX2, PORTABLE = "1 thread", "2 threads", "AVX2", "portable"
+PAIR, PAIR_ON_TWO = "certified, 1 thread", "certified, 2 threads"
+GMP, MLUCAS = "GMP", "Mlucas"
+
+# Microseconds a step, by contestant and then by n.
+Timings = dict[str, dict[int, float]]
+
+
+def steps_for(n: int, seconds: float, slowdown: float) -> int:
+    """Enough steps to last about so long, after the n that bring a residue to full size."""
+    return n + max(round(64 / slowdown), 4, round(seconds * 1e10 / 2**n / slowdown))
+
+
+def output_of(*command: object, folder: str | None = None) -> str:
+    words = [str(word) for word in command]
+    return subprocess.run(words, check=True, capture_output=True, text=True, cwd=folder).stdout
+
+
+def time_residue(program: Path, n: int, slowdown: float, *options: object) -> float:
+    steps = steps_for(n, 0.25, slowdown)
+    line = output_of(program, "residue", n, "--iterations", steps, "--json", *options)
+    return float(json.loads(line)["microseconds_per_iteration"])
+
+
+def time_certified(program: Path, n: int, threads: int) -> float:
+    line = output_of(program, "bench", n, "--threads", threads, "--json")
+    return float(json.loads(line)["microseconds_per_certified_iteration"])
+
+
+def time_gmp(program: Path, n: int) -> float:
+    return float(output_of(program, n, steps_for(n, 0.25, 30)).split()[1])
+
+
+def time_mlucas(program: Path, n: int, lengths: list[int]) -> float:
+    """The best of the transform lengths, in units of 1024 doubles, and of their radix sets."""
+    steps = 1000 if n < 24 else 100
+    seconds: list[float] = []
+    for length in lengths:
+        with tempfile.TemporaryDirectory() as folder:
+            options = ("-f", n, "-fft", length, "-iters", steps, "-shift", 0)
+            log = output_of(program.resolve(), *options, folder=folder)
+        clocks = re.findall(r"Clocks = (\d+):(\d+):([\d.]+)", log)
+        seconds += [3600 * int(h) + 60 * int(m) + float(s) for h, m, s in clocks]
+    return min(seconds) * 1e6 / steps
+
+
+def peak_memory(program: Path, n: int) -> float:
+    """The peak resident size of `residue`, in transforms."""
+    command = [str(program), "residue", str(n), "--iterations", "40", "--json"]
+    child = subprocess.Popen(command, stdout=subprocess.PIPE)
+    assert child.stdout is not None
+    length = int(json.load(child.stdout)["fft_length"])
+    return os.wait4(child.pid, 0)[2].ru_maxrss * 1024 / (8 * length)
+
+
+def contestants(args: argparse.Namespace, n: int) -> dict[str, Callable[[], float]]:
+    ours: Path = args.fermatcert
+    found: dict[str, Callable[[], float]] = {
+        GMP: lambda: time_gmp(args.gmp, n),
+        PLAIN: lambda: time_residue(ours, n, 1, "--threads", 1),
+        TEAM: lambda: time_residue(ours, n, 1, "--threads", 2),
+        AVX2: lambda: time_residue(ours, n, 2, "--threads", 1, "--backend", "avx2"),
+        PORTABLE: lambda: time_residue(ours, n, 5, "--threads", 1, "--backend", "portable"),
+    }
+    if 18 <= n <= 22:
+        found[PAIR] = lambda: time_certified(ours, n, 1)
+        found[PAIR_ON_TWO] = lambda: time_certified(ours, n, 2)
+    lengths = [int(pair.split(":")[1]) for pair in args.mlucas_fft if pair.startswith(f"{n}:")]
+    if args.mlucas and lengths:
+        found[MLUCAS] = lambda: time_mlucas(args.mlucas, n, lengths)
+    return found
+
+
+def measure(args: argparse.Namespace) -> Timings:
+    timings: Timings = defaultdict(dict)
+    for n in args.indexes:
+        samples = defaultdict(list)
+        for _ in range(args.rounds):
+            for name, timer in contestants(args, n).items():
+                samples[name].append(timer())
+        for name, values in samples.items():
+            timings[name][n] = statistics.median(values)
+        print(f"F{n} done", file=sys.stderr)
+    return timings
+
+
+def ratio(timings: Timings, top: str, bottom: str) -> dict[int, float]:
+    shared = timings[top].keys() & timings[bottom].keys()
+    return {n: timings[top][n] / timings[bottom][n] for n in sorted(shared)}
+
+
+def print_table(title: str, indexes: list[int], rows: dict[str, dict[int, float]]) -> None:
+    def cell(value: float | None) -> str:
+        if value is None:
+            return ""
+        return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}"
+
+    print(f"\n| {title} | " + " | ".join(f"F{n}" for n in indexes) + " |")
+    print("|---" + "|--:" * len(indexes) + "|")
+    for name, row in rows.items():
+        print(f"| {name} | " + " | ".join(cell(row.get(n)) for n in indexes) + " |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("indexes", nargs="*", type=int, default=[14, 16, 18, 20, 22, 24])
+    parser.add_argument("--fermatcert", type=Path, default=Path("target/release/fermatcert"))
+    parser.add_argument("--gmp", type=Path, required=True)
+    parser.add_argument("--mlucas", type=Path)
+    parser.add_argument("--mlucas-fft", nargs="*", default=[], metavar="N:LENGTH")
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--plot", type=Path, help="write an SVG plot to this file")
+    args = parser.parse_args()
+
+    timings = measure(args)
+    speeds = {name: ratio(timings, GMP, name) for name in (PLAIN, TEAM, AVX2, PORTABLE, MLUCAS)}
+    print_table("Speed, in multiples of GMP's", args.indexes, speeds)
+    others = {
+        "µs a step, 1 thread": timings[PLAIN],
+        "Speed against Mlucas, 1 thread": ratio(timings, MLUCAS, PLAIN),
+        "Speed of AVX2 against AVX-512": ratio(timings, PLAIN, AVX2),
+        "Certified LLT step, 1 thread, in plain steps": ratio(timings, PAIR, PLAIN),
+        "The same on 2 threads": ratio(timings, PAIR_ON_TWO, PLAIN),
+        "Peak memory, in transforms": {
+            n: peak_memory(args.fermatcert, n) for n in args.indexes if n >= 24
+        },
+    }
+    print_table("", args.indexes, others)
+    if args.plot:
+        args.plot.write_text(draw(speeds, "Speed of a step, in multiples of GMP's"))
+
+
+if __name__ == "__main__":
+    main()

@@ -55,6 +55,9 @@ pub(crate) fn run(args: &Args) -> Outcome {
     // A mistyped factor is refused before the check, which may be long.
     let factors = choose_factors(args, &evidence)?;
     let report = evidence.check(&options).map_err(refusal(&args.file))?;
+    if let Evidence::Mprime(proof) = &evidence {
+        note_unused("header's", proof.factors(), &factors);
+    }
     drop(evidence);
 
     let source = match report.mprime {
@@ -95,10 +98,15 @@ fn choose_factors(args: &Args, evidence: &Evidence) -> Result<Factors, Failure> 
             )),
         }
     }
-    for unused in known.iter().filter(|known| !(factors.product() % *known).is_zero()) {
-        note(format_args!("note: the known factor {unused} stays in the cofactor"));
-    }
+    note_unused("known", &known, &factors);
     Ok(factors)
+}
+
+/// `others` are verified factors of F_n.
+fn note_unused(kind: &str, others: &[BigUint], factors: &Factors) {
+    for unused in others.iter().filter(|other| !(factors.product() % *other).is_zero()) {
+        note(format_args!("note: the {kind} factor {unused} stays in the cofactor"));
+    }
 }
 
 fn cofactor_verdict(suyama: &Suyama) -> &'static str {

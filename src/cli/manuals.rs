@@ -56,7 +56,7 @@ impl Program {
         match self {
             Self::Fermatcert => Cli::command(),
             Self::FermatcertCheck => checker::Args::augment_args(Command::new("fermatcert-check"))
-                .about("Check fermatcert certificates and mprime proofs in exact arithmetic")
+                .about(checker::ABOUT)
                 .version(env!("CARGO_PKG_VERSION"))
                 .after_help(checker::examples("fermatcert-check")),
         }

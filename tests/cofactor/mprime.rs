@@ -116,6 +116,8 @@ fn another_base_and_factors_in_the_header_leave_the_verdict_alone() {
     let output = sandbox.succeed(&["cofactor", "base.proof"]);
     assert!(output.contains("7; published residues are to base 3"), "{output}");
     assert!(output.contains("unsigned"), "{output}");
+    let notes = text(&sandbox.run(&["cofactor", "factors.proof", "--factor", "6487031809"]).stderr);
+    assert!(notes.contains("header's factor 45592577 stays in the cofactor"), "{notes}");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::common::{Sandbox, text};
 
 /// A command and all those below it, as `--help` lists them.
-fn commands<'a>(sandbox: &Sandbox, path: &[&'a str]) -> Vec<(String, String)> {
+fn commands(sandbox: &Sandbox, path: &[&str]) -> Vec<(String, String)> {
     let help = sandbox.succeed(&[path, &["--help"]].concat());
     let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
     let names = listed.map_while(|line| line.split_whitespace().next());

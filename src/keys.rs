@@ -50,14 +50,8 @@ impl SigningKey {
     /// An armoured SSHSIG of `message`, as `ssh-keygen -Y sign` writes it.
     pub(crate) fn sign(&self, namespace: &str, message: &[u8]) -> Result<String, KeyError> {
         let failed = |error| KeyError(format!("cannot sign: {error}"));
-        let signature = self
-            .0
-            .sign(namespace, HashAlg::Sha512, message)
-            .map_err(failed)?;
-        self.0
-            .public_key()
-            .verify(namespace, message, &signature)
-            .map_err(failed)?;
+        let signature = self.0.sign(namespace, HashAlg::Sha512, message).map_err(failed)?;
+        self.0.public_key().verify(namespace, message, &signature).map_err(failed)?;
         signature.to_pem(LineEnding::LF).map_err(failed)
     }
 
@@ -91,18 +85,12 @@ fn parse(text: &str) -> Result<PrivateKey, String> {
     match key.algorithm() {
         Algorithm::Ed25519 => Ok(key),
         Algorithm::Rsa { .. } => Err(format!("it is an RSA key, not Ed25519; {MAKE_A_KEY}")),
-        other => Err(format!(
-            "its type is {other}, not plain Ed25519; {MAKE_A_KEY}"
-        )),
+        other => Err(format!("its type is {other}, not plain Ed25519; {MAKE_A_KEY}")),
     }
 }
 
 fn describe_other_file(text: &str) -> String {
-    let is_key_type = |word: &str| {
-        ["ssh-", "ecdsa-", "sk-"]
-            .iter()
-            .any(|t| word.starts_with(t))
-    };
+    let is_key_type = |word: &str| ["ssh-", "ecdsa-", "sk-"].iter().any(|t| word.starts_with(t));
     if text.contains("BEGIN RSA PRIVATE KEY") {
         format!("it is an RSA key, not Ed25519; {MAKE_A_KEY}")
     } else if text.contains("PRIVATE KEY") || text.starts_with("PuTTY") {
@@ -134,19 +122,9 @@ fn decrypt(
 
 fn default_path() -> Result<PathBuf, KeyError> {
     // The XDG specification says to ignore a relative path.
-    let folder = |name| {
-        std::env::var_os(name)
-            .map(PathBuf::from)
-            .filter(|p| p.is_absolute())
-    };
+    let folder = |name| std::env::var_os(name).map(PathBuf::from).filter(|p| p.is_absolute());
     folder("XDG_CONFIG_HOME")
-        .or_else(|| {
-            if cfg!(windows) {
-                folder("APPDATA")
-            } else {
-                None
-            }
-        })
+        .or_else(|| if cfg!(windows) { folder("APPDATA") } else { None })
         .or_else(|| std::env::home_dir().map(|home| home.join(".config")))
         .map(|config| config.join("fermatcert").join("id_ed25519"))
         .ok_or_else(|| KeyError("no configuration folder is known; name a key with --key".into()))
@@ -209,18 +187,13 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("key");
         let options = ["-q", "-t", "ed25519", "-a", "1", "-N", "open sesame", "-f"];
-        let made = std::process::Command::new("ssh-keygen")
-            .args(options)
-            .arg(&path)
-            .status();
+        let made = std::process::Command::new("ssh-keygen").args(options).arg(&path).status();
         assert!(made.unwrap().success());
         let key = parse(&fs::read_to_string(path).unwrap()).unwrap();
 
         let answering = |answers: &[&str]| {
             let mut answers = answers.iter().map(|answer| answer.to_string());
-            decrypt(key.clone(), || {
-                answers.next().ok_or(io::ErrorKind::NotFound.into())
-            })
+            decrypt(key.clone(), || answers.next().ok_or(io::ErrorKind::NotFound.into()))
         };
         let opened = SigningKey(answering(&["barley", "open sesame"]).unwrap());
         assert!(opened.sign("fermatcert", b"message").is_ok());

@@ -70,18 +70,11 @@ pub(crate) struct BadFactor {
 
 /// The known prime factors of F_n in increasing order, each verified afresh.
 pub(crate) fn known_factors(n: u32) -> Result<Vec<BigUint>, BadFactor> {
-    FACTORS
-        .iter()
-        .filter(|(index, _)| *index == n)
-        .map(|(_, factor)| verified(n, factor))
-        .collect()
+    FACTORS.iter().filter(|(index, _)| *index == n).map(|(_, factor)| verified(n, factor)).collect()
 }
 
 fn verified(n: u32, factor: &'static str) -> Result<BigUint, BadFactor> {
-    let number = factor
-        .parse()
-        .ok()
-        .filter(|p| divides_fermat(p, n) && is_probable_prime(p));
+    let number = factor.parse().ok().filter(|p| divides_fermat(p, n) && is_probable_prime(p));
     number.ok_or(BadFactor { n, factor })
 }
 

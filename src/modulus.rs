@@ -35,11 +35,7 @@ impl Modulus {
         while !x.is_zero() {
             let high = &x >> self.bits;
             x -= &high << self.bits;
-            result = if negative {
-                self.sub(&result, &x)
-            } else {
-                self.add(&result, &x)
-            };
+            result = if negative { self.sub(&result, &x) } else { self.add(&result, &x) };
             negative = !negative;
             x = high;
         }
@@ -48,11 +44,7 @@ impl Modulus {
 
     pub(crate) fn add(&self, a: &BigUint, b: &BigUint) -> BigUint {
         let sum = a + b;
-        if sum >= self.value {
-            sum - &self.value
-        } else {
-            sum
-        }
+        if sum >= self.value { sum - &self.value } else { sum }
     }
 
     pub(crate) fn sub(&self, a: &BigUint, b: &BigUint) -> BigUint {
@@ -64,11 +56,7 @@ impl Modulus {
     }
 
     pub(crate) fn halve(&self, x: &BigUint) -> BigUint {
-        if x.bit(0) {
-            (x + &self.value) >> 1
-        } else {
-            x >> 1
-        }
+        if x.bit(0) { (x + &self.value) >> 1 } else { x >> 1 }
     }
 
     pub(crate) fn scale(&self, x: &BigUint, factor: u64) -> BigUint {
@@ -137,14 +125,8 @@ mod tests {
     fn short_residues_agree_with_division() {
         let x = BigUint::from(7u8).pow(500);
         let short = ShortResidues::of(&x);
-        assert_eq!(
-            BigUint::from(short.mod_2_35_minus_1),
-            &x % ((1u64 << 35) - 1)
-        );
-        assert_eq!(
-            BigUint::from(short.mod_2_36_minus_1),
-            &x % ((1u64 << 36) - 1)
-        );
+        assert_eq!(BigUint::from(short.mod_2_35_minus_1), &x % ((1u64 << 35) - 1));
+        assert_eq!(BigUint::from(short.mod_2_36_minus_1), &x % ((1u64 << 36) - 1));
         assert_eq!(BigUint::from(short.mod_2_36), &x % (1u64 << 36));
         assert_eq!(short.res64, format!("{:016X}", &x % (1u128 << 64)));
     }

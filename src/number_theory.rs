@@ -11,11 +11,7 @@ fn low_word(x: &BigUint) -> u64 {
 /// The Jacobi symbol (a/n) for odd n. Quadratic in the smaller of the two.
 pub(crate) fn jacobi(a: &BigInt, n: &BigUint) -> i8 {
     debug_assert!(n.is_odd());
-    let mut symbol = if a.sign() == Sign::Minus && low_word(n) % 4 == 3 {
-        -1
-    } else {
-        1
-    };
+    let mut symbol = if a.sign() == Sign::Minus && low_word(n) % 4 == 3 { -1 } else { 1 };
     let (mut top, mut bottom) = (a.magnitude() % n, n.clone());
     while let Some(twos) = top.trailing_zeros() {
         top >>= twos;
@@ -95,10 +91,7 @@ mod tests {
     use super::*;
 
     fn is_prime_by_trial(n: u64) -> bool {
-        n > 1
-            && (2..)
-                .take_while(|d| d * d <= n)
-                .all(|d| !n.is_multiple_of(d))
+        n > 1 && (2..).take_while(|d| d * d <= n).all(|d| !n.is_multiple_of(d))
     }
 
     #[test]

@@ -65,10 +65,7 @@ fn check(bytes: Vec<u8>, stop: &AtomicUsize) -> Result<Result<(), String>, RunEr
         let outcome = certificate.and_then(|certificate| certificate.check(&options));
         let _ = sender.send(outcome.map(drop).map_err(|error| error.to_string()));
     });
-    checking.map_err(|source| RunError::Io {
-        action: "start the checker".into(),
-        source,
-    })?;
+    checking.map_err(|source| RunError::Io { action: "start the checker".into(), source })?;
     while stop.load(Ordering::Relaxed) == 0 {
         match receiver.recv_timeout(Duration::from_millis(100)) {
             Ok(outcome) => return Ok(outcome),
@@ -96,23 +93,14 @@ fn summarise(plan: &Plan, bytes: &[u8]) -> Result<Summary, String> {
         return Err(format!("is for F{n} by the {test} test with seed {seed}"));
     }
 
-    let last = outline
-        .checkpoints
-        .last()
-        .map(|checkpoint| checkpoint.residue.as_bytes());
+    let last = outline.checkpoints.last().map(|checkpoint| checkpoint.residue.as_bytes());
     let final_residue = last.and_then(|digits| BigUint::parse_bytes(digits, 16));
     let final_residue = final_residue.ok_or("is damaged: it has no final residue")?;
-    let (verdict, residues) = (
-        verdict(plan, &final_residue),
-        ShortResidues::of(&final_residue),
-    );
+    let (verdict, residues) = (verdict(plan, &final_residue), ShortResidues::of(&final_residue));
     if document["verdict"] != verdict || document["res64"] != residues.res64 {
         return Err("is damaged: its verdict or Res64 contradicts its final residue".into());
     }
-    let indexes = outline
-        .checkpoints
-        .iter()
-        .map(|checkpoint| checkpoint.index);
+    let indexes = outline.checkpoints.iter().map(|checkpoint| checkpoint.index);
     if !indexes.eq(plan.inner_checkpoints().chain([plan.final_index()]))
         || has_proof != (plan.proof.is_some() && verdict != "prime")
     {
@@ -122,20 +110,13 @@ fn summarise(plan: &Plan, bytes: &[u8]) -> Result<Summary, String> {
     if let Some(fields) = document.as_object_mut() {
         fields.remove("provenance");
     }
-    Ok(Summary {
-        verdict,
-        residues,
-        digest: digest(&document),
-        has_proof,
-        signer,
-    })
+    Ok(Summary { verdict, residues, digest: digest(&document), has_proof, signer })
 }
 
 /// The fingerprint of the key behind the first signature, if that signature is good.
 fn author(document: &Value, signatures: &Value) -> Option<String> {
     let signature = SshSig::from_pem(signatures[0]["signature"].as_str()?).ok()?;
     let key = PublicKey::from(signature.public_key().clone());
-    key.verify(NAMESPACE, canonical_form(document).as_bytes(), &signature)
-        .ok()?;
+    key.verify(NAMESPACE, canonical_form(document).as_bytes(), &signature).ok()?;
     Some(key.fingerprint(HashAlg::Sha256).to_string())
 }

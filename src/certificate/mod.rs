@@ -61,16 +61,9 @@ struct Signed<'a> {
 
 impl Certificate {
     pub(crate) fn new(plan: &Plan, evidence: &Evidence) -> Self {
-        let Evidence {
-            checkpoints,
-            final_residue,
-            proof,
-        } = evidence;
+        let Evidence { checkpoints, final_residue, proof } = evidence;
         let indexes = plan.inner_checkpoints().chain([plan.final_index()]);
-        let values = checkpoints
-            .iter()
-            .map(|value| &value.residue)
-            .chain([final_residue]);
+        let values = checkpoints.iter().map(|value| &value.residue).chain([final_residue]);
         let checkpoint = |(index, value)| json!({"index": index, "residue": residue_text(value)});
         let symbol = |(a, symbol)| json!({"a": a, "symbol": symbol});
         let proof = proof.as_ref().map(|proof| {
@@ -91,12 +84,7 @@ impl Certificate {
             seed: plan.seed,
             verdict: verdict(plan, final_residue),
             res64: residues.res64.clone(),
-            jacobi: plan
-                .test
-                .symbols(plan.n, plan.seed)
-                .into_iter()
-                .map(symbol)
-                .collect(),
+            jacobi: plan.test.symbols(plan.n, plan.seed).into_iter().map(symbol).collect(),
             checkpoints: indexes.zip(values).map(checkpoint).collect(),
             proof,
             residues,
@@ -120,29 +108,12 @@ impl Certificate {
         drop(tree);
 
         let signatures = [json!({"signature": signature})];
-        let mut bytes = serde_json::to_vec_pretty(&Signed {
-            certificate: &self,
-            provenance,
-            signatures,
-        })?;
+        let mut bytes =
+            serde_json::to_vec_pretty(&Signed { certificate: &self, provenance, signatures })?;
         bytes.push(b'\n');
-        let Self {
-            verdict,
-            residues,
-            proof,
-            ..
-        } = self;
+        let Self { verdict, residues, proof, .. } = self;
         let has_proof = proof.is_some();
-        Ok((
-            bytes,
-            Summary {
-                verdict,
-                residues,
-                digest,
-                has_proof,
-                signer: key.fingerprint(),
-            },
-        ))
+        Ok((bytes, Summary { verdict, residues, digest, has_proof, signer: key.fingerprint() }))
     }
 }
 
@@ -156,11 +127,7 @@ pub(crate) fn hex(bytes: &[u8]) -> String {
 }
 
 fn verdict(plan: &Plan, final_residue: &BigUint) -> &'static str {
-    if plan.test.says_prime(plan.n, final_residue) {
-        "prime"
-    } else {
-        "composite"
-    }
+    if plan.test.says_prime(plan.n, final_residue) { "prime" } else { "composite" }
 }
 
 fn residue_text(residue: &BigUint) -> String {

@@ -76,12 +76,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
 
 fn measure(n: u32, args: &Args) -> Result<Report, Failure> {
     let test = args.test;
-    let request = Request {
-        test,
-        seed: None,
-        interval: None,
-        no_proof: false,
-    };
+    let request = Request { test, seed: None, interval: None, no_proof: false };
     let plan = Plan::new(n, &request).map_err(Failure::error)?;
     let mut engine = Engine::new(n, &args.engine.options())?;
     let mut value = starting_value(n, plan.seed);
@@ -95,13 +90,9 @@ fn measure(n: u32, args: &Args) -> Result<Report, Failure> {
     // The two kinds take turns, so that a change in the machine's load touches both.
     let (mut plain, mut certified, mut companion) = (Vec::new(), Vec::new(), value.clone());
     for _ in 0..timings {
-        plain.push(time(|| {
-            engine.square_repeatedly(&mut value, steps, test.addend())
-        })?);
+        plain.push(time(|| engine.square_repeatedly(&mut value, steps, test.addend()))?);
         if plan.paired {
-            certified.push(time(|| {
-                engine.pair_steps(&mut value, &mut companion, steps)
-            })?);
+            certified.push(time(|| engine.pair_steps(&mut value, &mut companion, steps))?);
         }
     }
     let plain = median(plain).unwrap_or_default() / steps as f64;

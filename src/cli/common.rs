@@ -17,18 +17,12 @@ pub(crate) struct Failure {
 impl Failure {
     /// A certificate or a self-test is refuted.
     pub(crate) fn refuted(message: impl Display) -> Self {
-        Self {
-            status: 1,
-            message: message.to_string(),
-        }
+        Self { status: 1, message: message.to_string() }
     }
 
     /// Wrong usage, unreadable or malformed input, or an I/O error.
     pub(crate) fn error(message: impl Display) -> Self {
-        Self {
-            status: 2,
-            message: message.to_string(),
-        }
+        Self { status: 2, message: message.to_string() }
     }
 }
 
@@ -67,10 +61,7 @@ pub(crate) struct EngineArgs {
 
 impl EngineArgs {
     pub(crate) fn options(&self) -> EngineOptions {
-        EngineOptions {
-            threads: self.threads,
-            backend: self.backend,
-        }
+        EngineOptions { threads: self.threads, backend: self.backend }
     }
 }
 
@@ -82,11 +73,7 @@ impl Indexes {
     /// The indexes in the order given, each once.
     pub(crate) fn flatten(ranges: &[Self]) -> Vec<u32> {
         let mut seen = std::collections::HashSet::new();
-        ranges
-            .iter()
-            .flat_map(|range| range.0.clone())
-            .filter(|n| seen.insert(*n))
-            .collect()
+        ranges.iter().flat_map(|range| range.0.clone()).filter(|n| seen.insert(*n)).collect()
     }
 }
 
@@ -94,9 +81,7 @@ impl std::str::FromStr for Indexes {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let ends = ["..=", "..", "-"]
-            .iter()
-            .find_map(|dots| text.split_once(dots));
+        let ends = ["..=", "..", "-"].iter().find_map(|dots| text.split_once(dots));
         let (first, last) = ends.unwrap_or((text, text));
         let (first, last) = (parse_index(first)?, parse_index(last)?);
         if first > last {
@@ -109,13 +94,10 @@ impl std::str::FromStr for Indexes {
 /// Reads `14`, `F14`, `f14` or `F_14`.
 pub(crate) fn parse_index(text: &str) -> Result<u32, String> {
     let text = text.trim();
-    let digits = ["F_", "f_", "F", "f"]
-        .iter()
-        .find_map(|f| text.strip_prefix(f))
-        .unwrap_or(text);
+    let digits = ["F_", "f_", "F", "f"].iter().find_map(|f| text.strip_prefix(f)).unwrap_or(text);
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Err(
-            "expected the index n of F_n, such as 14 or F14, or a range such as 1..14".into(),
+            "expected the index n of F_n, such as 14 or F14, or a range such as 1..14".into()
         );
     }
     match digits.parse::<u32>() {
@@ -135,12 +117,7 @@ pub(crate) fn human_bytes(bytes: u64) -> String {
 
 /// A duration in the largest unit that keeps it above 1, such as "3.2 hours".
 pub(crate) fn human_seconds(seconds: f64) -> String {
-    let units = [
-        ("years", 31_557_600.0),
-        ("days", 86_400.0),
-        ("hours", 3600.0),
-        ("minutes", 60.0),
-    ];
+    let units = [("years", 31_557_600.0), ("days", 86_400.0), ("hours", 3600.0), ("minutes", 60.0)];
     match units.iter().find(|(_, length)| seconds >= 2.0 * length) {
         Some((unit, length)) => format!("{:.1} {unit}", seconds / length),
         None if seconds >= 1.0 => format!("{seconds:.1} s"),

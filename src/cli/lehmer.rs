@@ -148,19 +148,11 @@ impl Parameters {
 impl Written {
     /// People read the number as they wrote it; programs read it in decimal.
     fn cell(&self, format: Format) -> Value {
-        if format == Format::Table {
-            text(&self.text)
-        } else {
-            text(&self.value)
-        }
+        if format == Format::Table { text(&self.text) } else { text(&self.value) }
     }
 
     fn failure(&self, error: LehmerError) -> Failure {
-        let hint = if matches!(error, LehmerError::Unfactored(_)) {
-            " with --factor"
-        } else {
-            ""
-        };
+        let hint = if matches!(error, LehmerError::Unfactored(_)) { " with --factor" } else { "" };
         Failure::error(format!("{}: {error}{hint}", self.text))
     }
 }
@@ -186,11 +178,8 @@ fn warn_if_slow(index: &BigUint, term_bits: f64) {
 }
 
 fn terms(args: &TermsArgs) -> Outcome {
-    let (lehmer, modulus, format) = (
-        args.parameters.lehmer()?,
-        args.modulo.as_ref(),
-        args.output.format(),
-    );
+    let (lehmer, modulus, format) =
+        (args.parameters.lehmer()?, args.modulo.as_ref(), args.output.format());
     // Every span is checked before the first is computed, so that a refusal comes at once.
     let mut total_digits = 0.0;
     for span in &args.spans {
@@ -213,11 +202,7 @@ fn terms(args: &TermsArgs) -> Outcome {
         );
     }
     let rows = runs.into_iter().flatten().map(|(first, terms)| {
-        [
-            index_cell(first, &terms.index, format),
-            residue(terms.u),
-            residue(terms.v),
-        ]
+        [index_cell(first, &terms.index, format), residue(terms.u), residue(terms.v)]
     });
     rows::print(format, ["index", "u", "v"], rows)
 }
@@ -237,9 +222,7 @@ fn symbols(args: &SymbolsArgs) -> Outcome {
     let (lehmer, format) = (args.parameters.lehmer()?, args.output.format());
     let mut rows = Vec::new();
     for number in &args.numbers {
-        let symbols = lehmer
-            .symbols(&number.value)
-            .map_err(|error| number.failure(error))?;
+        let symbols = lehmer.symbols(&number.value).map_err(|error| number.failure(error))?;
         rows.push([
             number.cell(format),
             symbols.epsilon.into(),
@@ -254,14 +237,9 @@ fn rank(args: &RankArgs) -> Outcome {
     let (lehmer, format) = (args.parameters.lehmer()?, args.output.format());
     let mut rows = Vec::new();
     for number in &args.numbers {
-        let rank = lehmer
-            .rank(&number.value, &args.factors)
-            .map_err(|error| number.failure(error))?;
-        let assumed = rank
-            .iter()
-            .flat_map(|rank| &rank.assumed_primes)
-            .map(text)
-            .collect();
+        let rank =
+            lehmer.rank(&number.value, &args.factors).map_err(|error| number.failure(error))?;
+        let assumed = rank.iter().flat_map(|rank| &rank.assumed_primes).map(text).collect();
         rows.push([
             number.cell(format),
             rank.map(|rank| text(rank.value)).into(),
@@ -269,9 +247,7 @@ fn rank(args: &RankArgs) -> Outcome {
         ]);
     }
     if format == Format::Table
-        && rows
-            .iter()
-            .all(|[.., assumed]| *assumed == Value::Array(Vec::new()))
+        && rows.iter().all(|[.., assumed]| *assumed == Value::Array(Vec::new()))
     {
         return rows::print(
             format,

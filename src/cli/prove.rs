@@ -65,10 +65,7 @@ pub(crate) struct Args {
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected a number of seconds, such as 600 or 0.5")
 }
 
@@ -94,46 +91,24 @@ struct Effort {
 }
 
 impl From<Tally> for Effort {
-    fn from(
-        Tally {
-            chain_time,
-            proof_time,
-            faults,
-        }: Tally,
-    ) -> Self {
+    fn from(Tally { chain_time, proof_time, faults }: Tally) -> Self {
         let seconds = |time: Duration| time.as_micros() as f64 / 1e6;
-        Self {
-            chain_seconds: seconds(chain_time),
-            proof_seconds: seconds(proof_time),
-            faults,
-        }
+        Self { chain_seconds: seconds(chain_time), proof_seconds: seconds(proof_time), faults }
     }
 }
 
 /// Tests each number in turn. One that fails does not keep the others from their turn.
 pub(crate) fn run(args: &Args) -> Outcome {
-    let Args {
-        test,
-        seed,
-        interval,
-        no_proof,
-        ..
-    } = *args;
-    let request = Request {
-        test,
-        seed,
-        interval,
-        no_proof,
-    };
+    let Args { test, seed, interval, no_proof, .. } = *args;
+    let request = Request { test, seed, interval, no_proof };
     let mut outcome = Ok(());
     let mut fail = |message: String| {
         note(format_args!("error: {message}"));
         outcome = Err(Failure::error(""));
     };
     let numbers = Indexes::flatten(&args.numbers).into_iter();
-    let plans: Vec<_> = numbers
-        .filter_map(|n| Plan::new(n, &request).map_err(&mut fail).ok())
-        .collect();
+    let plans: Vec<_> =
+        numbers.filter_map(|n| Plan::new(n, &request).map_err(&mut fail).ok()).collect();
     if plans.is_empty() {
         return outcome;
     }
@@ -150,10 +125,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
             Err(RunError::Interrupted) => {
                 note("Stopped by a signal. Run the same command to resume.");
                 let status = 128 + signal.load(Ordering::Relaxed) as u8;
-                return Err(Failure {
-                    status,
-                    message: String::new(),
-                });
+                return Err(Failure { status, message: String::new() });
             }
             Err(error) => fail(format!("F{}: {error}", plan.n)),
         }
@@ -183,17 +155,9 @@ fn certify(
         return Err(RunError::Interrupted);
     }
     // An empty --out means the current folder, which only "." can open.
-    let out = if args.out.as_os_str().is_empty() {
-        Path::new(".")
-    } else {
-        &args.out
-    };
+    let out = if args.out.as_os_str().is_empty() { Path::new(".") } else { &args.out };
     let path = out.join(format!("{}.json", plan.stem()));
-    let file = path
-        .strip_prefix(".")
-        .unwrap_or(&path)
-        .display()
-        .to_string();
+    let file = path.strip_prefix(".").unwrap_or(&path).display().to_string();
     let report = |summary, effort| Report {
         n: plan.n,
         test: plan.test,
@@ -206,9 +170,7 @@ fn certify(
 
     let mut finished = || {
         if path.exists() && !path.is_file() {
-            return Err(RunError::Refused(format!(
-                "{file} is in the way, and is not a file"
-            )));
+            return Err(RunError::Refused(format!("{file} is in the way, and is not a file")));
         }
         if args.force || !path.exists() {
             return Ok(None);
@@ -272,9 +234,7 @@ fn warn_before_run(plan: &Plan, folder: &WorkFolder, progress: &mut Progress) {
     }
     for sibling in folder.siblings() {
         let sibling = sibling.display();
-        progress.note(&format!(
-            "leaving {sibling} alone: it holds a run with other options"
-        ));
+        progress.note(&format!("leaving {sibling} alone: it holds a run with other options"));
     }
 }
 
@@ -290,27 +250,10 @@ fn describe_effort(effort: &Effort, has_proof: bool) -> String {
 }
 
 fn print_report(report: &Report) -> Outcome {
-    let Report {
-        n,
-        test,
-        seed,
-        summary,
-        file,
-        ..
-    } = report;
-    let Summary {
-        verdict,
-        residues,
-        digest,
-        has_proof,
-        signer,
-    } = summary;
+    let Report { n, test, seed, summary, file, .. } = report;
+    let Summary { verdict, residues, digest, has_proof, signer } = summary;
     let start = if *test == Test::Llt { "seed" } else { "base" };
-    let proof = if *has_proof {
-        ", with a succinct proof"
-    } else {
-        ""
-    };
+    let proof = if *has_proof { ", with a succinct proof" } else { "" };
     print_line(format_args!(
         "F{n} is {verdict} ({test}, {start} {seed})\n  {residues}\n  certificate {file}{proof}\n  \
          digest      {digest}\n  signed by   {signer}"

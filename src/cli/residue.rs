@@ -74,16 +74,11 @@ impl EngineReport {
 
 impl std::fmt::Display for EngineReport {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self {
-            backend,
-            max_round_off,
-            ..
-        } = self;
+        let Self { backend, max_round_off, .. } = self;
         match self.fft_length {
-            Some(length) => write!(
-                f,
-                "{backend}, FFT length {length}, round-off {max_round_off:.3}"
-            ),
+            Some(length) => {
+                write!(f, "{backend}, FFT length {length}, round-off {max_round_off:.3}")
+            }
             None => f.write_str("exact words"),
         }
     }
@@ -91,36 +86,21 @@ impl std::fmt::Display for EngineReport {
 
 /// The seed's residue, without forming an F_n that it is far below.
 pub(super) fn starting_value(n: u32, seed: u64) -> BigUint {
-    BigUint::from(if n < 6 {
-        seed % ((1 << (1 << n)) + 1)
-    } else {
-        seed
-    })
+    BigUint::from(if n < 6 { seed % ((1 << (1 << n)) + 1) } else { seed })
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let Args {
-        n,
-        iterations,
-        test,
-        ..
-    } = *args;
+    let Args { n, iterations, test, .. } = *args;
     let seed = args.seed.unwrap_or(test.default_seed());
     if let Err(reason) = test.qualify_seed(n, seed) {
-        note(format_args!(
-            "note: {reason}. This chain gives no verdict on F{n}."
-        ));
+        note(format_args!("note: {reason}. This chain gives no verdict on F{n}."));
     }
     let mut engine = Engine::new(n, &args.engine.options())?;
     let mut value = starting_value(n, seed);
     let mut progress = Progress::new(format!("F{n} {test}"));
 
     // The value takes n steps to reach full size, and the caches to warm.
-    let untimed = if iterations > u64::from(n) {
-        u64::from(n)
-    } else {
-        0
-    };
+    let untimed = if iterations > u64::from(n) { u64::from(n) } else { 0 };
     engine.square_repeatedly(&mut value, untimed, test.addend())?;
     let batch = ((1u64 << 33) >> n.max(12)).max(128);
     let (start, mut done) = (Instant::now(), untimed);
@@ -145,10 +125,6 @@ pub(crate) fn run(args: &Args) -> Outcome {
             engine,
         });
     }
-    print_line(format_args!(
-        "F{n} after {iterations} steps ({test}, from {seed})\n  {residues}"
-    ))?;
-    pace.map_or(Ok(()), |pace| {
-        print_line(format_args!("  {pace:.2} µs a step ({engine})"))
-    })
+    print_line(format_args!("F{n} after {iterations} steps ({test}, from {seed})\n  {residues}"))?;
+    pace.map_or(Ok(()), |pace| print_line(format_args!("  {pace:.2} µs a step ({engine})")))
 }

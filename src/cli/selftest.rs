@@ -68,19 +68,12 @@ struct Report<'a> {
 pub(crate) fn run(args: &Args) -> Outcome {
     let rows = rows(args).map_err(Failure::error)?;
     let options = args.engine.options();
-    let backends = options
-        .backend
-        .map_or_else(Backend::available, |backend| vec![backend]);
+    let backends = options.backend.map_or_else(Backend::available, |backend| vec![backend]);
     let (mut tried, mut failed) = (0, 0);
     for row in &rows {
         for &backend in &backends {
-            let mut engine = Engine::new(
-                row.n,
-                &EngineOptions {
-                    backend: Some(backend),
-                    ..options
-                },
-            )?;
+            let mut engine =
+                Engine::new(row.n, &EngineOptions { backend: Some(backend), ..options })?;
             let mismatch = match compare(&mut engine, row) {
                 Err(error @ EngineError::RoundOff { .. }) => Some(error.to_string()),
                 outcome => outcome?,
@@ -97,33 +90,18 @@ pub(crate) fn run(args: &Args) -> Outcome {
     match failed {
         0 if args.json => Ok(()),
         0 => print_line(format_args!("All {tried} residues match.")),
-        _ => Err(Failure::refuted(format!(
-            "{failed} of {tried} residues do not match"
-        ))),
+        _ => Err(Failure::refuted(format!("{failed} of {tried} residues do not match"))),
     }
 }
 
 fn report(args: &Args, row: &Row, reason: Option<&str>, engine: &Engine) -> Outcome {
     let engine = EngineReport::of(engine);
     if args.json {
-        return print_json(&Report {
-            row,
-            passed: reason.is_none(),
-            reason,
-            engine,
-        });
+        return print_json(&Report { row, passed: reason.is_none(), reason, engine });
     }
-    let Row {
-        test,
-        n,
-        seed,
-        iterations,
-        ..
-    } = row;
+    let Row { test, n, seed, iterations, .. } = row;
     let outcome = reason.map_or("ok".into(), |reason| format!("MISMATCH: {reason}"));
-    print_line(format_args!(
-        "F{n} {test} from {seed}, {iterations} steps ({engine}): {outcome}"
-    ))
+    print_line(format_args!("F{n} {test} from {seed}, {iterations} steps ({engine}): {outcome}"))
 }
 
 /// Says what is wrong, if anything is.
@@ -136,9 +114,7 @@ fn compare(engine: &mut Engine, row: &Row) -> Result<Option<String>, EngineError
         return Ok(Some(format!("found {found}; expected {}", row.expected)));
     }
     if row.test == Test::Llt && !pairs_agree(engine, row, start, &value)? {
-        return Ok(Some(
-            "the chain of pairs (S, U) differs from the plain chain".into(),
-        ));
+        return Ok(Some("the chain of pairs (S, U) differs from the plain chain".into()));
     }
     Ok(None)
 }
@@ -178,19 +154,12 @@ fn rows(args: &Args) -> Result<Vec<Row>, String> {
 fn parse_table(text: &str) -> Result<Vec<Row>, String> {
     let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines());
     let mut lines = lines.filter(|(_, line)| !line.trim().is_empty());
-    if !lines
-        .next()
-        .is_some_and(|(_, line)| cells(line).eq(HEADER.split(',')))
-    {
+    if !lines.next().is_some_and(|(_, line)| cells(line).eq(HEADER.split(','))) {
         return Err(format!("the first line must be {HEADER}"));
     }
     let parse = |(number, line)| parse_row(line).map_err(|cause| format!("line {number}: {cause}"));
     let rows: Vec<Row> = lines.map(parse).collect::<Result<_, _>>()?;
-    if rows.is_empty() {
-        Err("the table has no rows".into())
-    } else {
-        Ok(rows)
-    }
+    if rows.is_empty() { Err("the table has no rows".into()) } else { Ok(rows) }
 }
 
 fn cells(line: &str) -> impl Iterator<Item = &str> {
@@ -203,10 +172,7 @@ fn parse_row(line: &str) -> Result<Row, String> {
     else {
         return Err("expected 8 columns".into());
     };
-    let number = |cell: &str| {
-        cell.parse()
-            .map_err(|_| format!("{cell:?} is not a whole number"))
-    };
+    let number = |cell: &str| cell.parse().map_err(|_| format!("{cell:?} is not a whole number"));
     let res64 = u64::from_str_radix(res64, 16).map_err(|_| format!("{res64:?} is not a Res64"))?;
     Ok(Row {
         test: Test::from_str(test, true)

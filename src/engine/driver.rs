@@ -39,20 +39,13 @@ impl Driver {
     ) -> Result<Self, EngineError> {
         let governor = |pair: bool| {
             let offered = [
-                (
-                    Mode::Relay,
-                    pair && threads > 1 && (FIRST_RELAY_INDEX..=24).contains(&n),
-                ),
+                (Mode::Relay, pair && threads > 1 && (FIRST_RELAY_INDEX..=24).contains(&n)),
                 (Mode::Team, threads > 1 && n >= FIRST_TEAM_INDEX),
                 (Mode::Solo, true),
             ];
             let modes: Vec<Mode> = match forced {
                 Some(mode) => vec![mode],
-                None => offered
-                    .iter()
-                    .filter(|offer| offer.1)
-                    .map(|offer| offer.0)
-                    .collect(),
+                None => offered.iter().filter(|offer| offer.1).map(|offer| offer.0).collect(),
             };
             Governor::new(&modes, 1e-10 * (1u64 << n) as f64)
         };
@@ -94,10 +87,7 @@ impl Driver {
                 return Ok(self.current.insert((choice, transform)).1.as_mut());
             }
         }
-        Err(EngineError::RoundOff {
-            n: self.n,
-            round_off,
-        })
+        Err(EngineError::RoundOff { n: self.n, round_off })
     }
 
     fn take_transform(&mut self, choice: usize) -> Result<Box<dyn Transform>, EngineError> {
@@ -111,11 +101,7 @@ impl Driver {
 
     fn out_of_memory(&self, choice: usize, products: bool) -> EngineError {
         let needed = memory_for(self.n, self.groupings[choice], products);
-        EngineError::OutOfMemory {
-            n: self.n,
-            needed,
-            available: None,
-        }
+        EngineError::OutOfMemory { n: self.n, needed, available: None }
     }
 
     /// Returns the worst round-off, as soon as it is too large; `None` if memory ran out.
@@ -143,10 +129,7 @@ impl Driver {
             left -= steps;
             if mode != Mode::Solo && self.pool.is_none() {
                 // Where threads cannot be had, one does the work.
-                self.pool = ThreadPoolBuilder::new()
-                    .num_threads(self.threads)
-                    .build()
-                    .ok();
+                self.pool = ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
             }
             let schedule = match (mode, &self.pool) {
                 (Mode::Team, Some(pool)) => Schedule::Team(pool),

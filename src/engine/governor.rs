@@ -43,19 +43,14 @@ impl Governor {
     /// The mode to use next, and for how many steps at most.
     pub(super) fn next_slice(&self) -> (Mode, u64) {
         let count = self.modes.len();
-        let rival = (1..=count)
-            .map(|k| (self.last_tried + k) % count)
-            .find(|&k| k != self.best);
+        let rival = (1..=count).map(|k| (self.last_tried + k) % count).find(|&k| k != self.best);
         let (index, seconds) = match rival {
             Some(rival) if self.until_trial <= 0.0 => (rival, TRIAL),
             _ if self.modes[self.best].1.is_none() => (self.best, TRIAL),
             _ => (self.best, SLICE),
         };
         let (mode, pace) = self.modes[index];
-        (
-            mode,
-            ((seconds / pace.unwrap_or(self.first_guess)) as u64).max(1),
-        )
+        (mode, ((seconds / pace.unwrap_or(self.first_guess)) as u64).max(1))
     }
 
     pub(super) fn record(&mut self, mode: Mode, steps: u64, seconds: f64) {
@@ -110,10 +105,7 @@ mod tests {
                 Mode::Solo => solo * 1e-4,
             });
             let ideal = 100.0 * f64::min(team, f64::min(relay, solo));
-            assert!(
-                seconds < 1.05 * ideal,
-                "{seconds} s where {ideal} s is possible"
-            );
+            assert!(seconds < 1.05 * ideal, "{seconds} s where {ideal} s is possible");
         }
     }
 }

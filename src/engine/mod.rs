@@ -103,9 +103,7 @@ impl Engine {
     /// Plans the arithmetic modulo F_n.
     pub fn new(n: u32, options: &EngineOptions) -> Result<Self, EngineError> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = options
-            .threads
-            .map_or(cores, |threads| threads.get().min(cores));
+        let threads = options.threads.map_or(cores, |threads| threads.get().min(cores));
         let backend = options.backend.unwrap_or_else(Backend::fastest);
         Self::with_choices(n, backend, threads, Grouping::candidates(n), None)
     }
@@ -125,23 +123,12 @@ impl Engine {
         }
         let driver =
             (!groupings.is_empty()).then(|| Driver::new(n, backend, threads, groupings, forced));
-        Ok(Self {
-            n,
-            backend,
-            driver: driver.transpose()?,
-        })
+        Ok(Self { n, backend, driver: driver.transpose()? })
     }
 
     /// Bytes that an engine and its operands take: for squarings alone, or also for products and pairs.
     pub(crate) fn memory_needed(n: u32, products: bool) -> u64 {
-        memory_for(
-            n,
-            Grouping::candidates(n)
-                .first()
-                .copied()
-                .unwrap_or(Grouping::Four),
-            products,
-        )
+        memory_for(n, Grouping::candidates(n).first().copied().unwrap_or(Grouping::Four), products)
     }
 
     pub(crate) fn backend(&self) -> Backend {
@@ -155,9 +142,7 @@ impl Engine {
 
     /// The greatest round-off in any result so far.
     pub(crate) fn worst_round_off(&self) -> f64 {
-        self.driver
-            .as_ref()
-            .map_or(0.0, |driver| driver.worst_round_off)
+        self.driver.as_ref().map_or(0.0, |driver| driver.worst_round_off)
     }
 
     /// Replaces x by x^2 + addend, `count` times. After an error, x is unchanged.
@@ -170,9 +155,9 @@ impl Engine {
         self.require_reduced(x)?;
         match &mut self.driver {
             _ if count == 0 => {}
-            Some(driver) => driver
-                .run(Step::Square(addend), count, x, None)?
-                .unload(Operand::First, x),
+            Some(driver) => {
+                driver.run(Step::Square(addend), count, x, None)?.unload(Operand::First, x)
+            }
             None => schoolbook::square_repeatedly(self.n, x, count, addend),
         }
         Ok(())
@@ -207,20 +192,14 @@ impl Engine {
             return Ok(schoolbook::multiply(self.n, a, b));
         };
         let mut product = BigUint::ZERO;
-        driver
-            .run(Step::Product, 1, a, Some(b))?
-            .unload(Operand::Second, &mut product);
+        driver.run(Step::Product, 1, a, Some(b))?.unload(Operand::Second, &mut product);
         Ok(product)
     }
 
     fn require_reduced(&self, x: &BigUint) -> Result<(), EngineError> {
         let m = 1u64 << self.n;
         let reduced = x.bits() <= m || (x.bits() == m + 1 && x.trailing_zeros() == Some(m));
-        if reduced {
-            Ok(())
-        } else {
-            Err(EngineError::NotReduced(self.n))
-        }
+        if reduced { Ok(()) } else { Err(EngineError::NotReduced(self.n)) }
     }
 }
 
@@ -234,11 +213,9 @@ fn memory_for(n: u32, grouping: Grouping, products: bool) -> u64 {
 
 fn require_memory(n: u32, needed: u64) -> Result<(), EngineError> {
     match available_memory() {
-        Some(free) if free < needed => Err(EngineError::OutOfMemory {
-            n,
-            needed,
-            available: Some(free),
-        }),
+        Some(free) if free < needed => {
+            Err(EngineError::OutOfMemory { n, needed, available: Some(free) })
+        }
         _ => Ok(()),
     }
 }

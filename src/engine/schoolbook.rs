@@ -15,11 +15,7 @@ struct Words {
 impl Words {
     fn new(n: u32) -> Self {
         let len = (1usize << n) / 64;
-        Self {
-            n,
-            len,
-            product: vec![0; 2 * len + 2],
-        }
+        Self { n, len, product: vec![0; 2 * len + 2] }
     }
 
     fn load(&self, x: &BigUint) -> Vec<u64> {
@@ -87,12 +83,7 @@ fn add_signed(words: &mut [u64], addend: i64) -> i64 {
 }
 
 fn to_number(words: &[u64]) -> BigUint {
-    BigUint::new(
-        words
-            .iter()
-            .flat_map(|&word| [word as u32, (word >> 32) as u32])
-            .collect(),
-    )
+    BigUint::new(words.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]).collect())
 }
 
 pub(super) fn multiply(n: u32, a: &BigUint, b: &BigUint) -> BigUint {

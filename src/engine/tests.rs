@@ -41,11 +41,7 @@ fn extreme_digits(n: u32, grouping: Grouping, mut positive: impl FnMut(usize) ->
     for index in (0..grouping.length(n) as usize).rev() {
         let base = index / digits * group_bits;
         let (start, top) = (positions[index % digits], positions[index % digits + 1] - 1);
-        let bits = if positive(index) {
-            start..top
-        } else {
-            top..top + 1
-        };
+        let bits = if positive(index) { start..top } else { top..top + 1 };
         bits.for_each(|bit| x.set_bit((base + bit) as u64, true));
     }
     x
@@ -60,9 +56,7 @@ fn hard_patterns(n: u32, grouping: Grouping) -> Vec<BigUint> {
         extreme_digits(n, grouping, |_| false),
         extreme_digits(n, grouping, |index| index % 2 == 0),
         extreme_digits(n, grouping, |index| signs.bit(index as u64)),
-        extreme_digits(n, grouping, |index| {
-            signs.bit(index.min(length - 1 - index) as u64)
-        }),
+        extreme_digits(n, grouping, |index| signs.bit(index.min(length - 1 - index) as u64)),
     ]
 }
 
@@ -70,20 +64,11 @@ fn special_residues(n: u32) -> Vec<BigUint> {
     let minus_one = fermat(n) - 1u8;
     let root_of_minus_one = BigUint::one() << (1u64 << n >> 1);
     let all_ones = &minus_one - 1u8;
-    vec![
-        BigUint::zero(),
-        BigUint::one(),
-        root_of_minus_one,
-        all_ones,
-        minus_one,
-    ]
+    vec![BigUint::zero(), BigUint::one(), root_of_minus_one, all_ones, minus_one]
 }
 
 fn engines(n: u32) -> Vec<Engine> {
-    let options = |backend| EngineOptions {
-        backend: Some(backend),
-        threads: NonZeroUsize::new(1),
-    };
+    let options = |backend| EngineOptions { backend: Some(backend), threads: NonZeroUsize::new(1) };
     Backend::available()
         .into_iter()
         .map(|backend| Engine::new(n, &options(backend)).unwrap())
@@ -138,10 +123,7 @@ fn addends_cross_zero_and_minus_one() {
                 for addend in [i8::MIN, -3, -2, -1, 0, 1, 2, i8::MAX] {
                     let mut result = x.clone();
                     engine.square_repeatedly(&mut result, 1, addend).unwrap();
-                    assert!(
-                        result == reference(n, &x, &x, addend),
-                        "F{n}, addend {addend}"
-                    );
+                    assert!(result == reference(n, &x, &x, addend), "F{n}, addend {addend}");
                 }
             }
         }
@@ -156,12 +138,7 @@ fn digits_that_maximise_round_off_square_and_multiply_right() {
             let patterns = hard_patterns(n, grouping);
             for (index, x) in patterns.iter().enumerate() {
                 let y = &patterns[(index + 1) % patterns.len()];
-                assert_arithmetic(
-                    &mut engines,
-                    x,
-                    y,
-                    &format!("{grouping:?}, pattern {index}"),
-                );
+                assert_arithmetic(&mut engines, x, y, &format!("{grouping:?}, pattern {index}"));
             }
         }
     }
@@ -182,10 +159,7 @@ fn untrusted_arithmetic_is_an_error_that_changes_nothing() {
             assert!(untrusted(engine.pair_steps(&mut s, &mut u, 3).err()));
             assert!(untrusted(engine.multiply(x, x).err()));
             assert!(s == *x && u == *x);
-            assert!(
-                engine.multiply(x, &BigUint::one()).unwrap() == *x,
-                "the engine recovers"
-            );
+            assert!(engine.multiply(x, &BigUint::one()).unwrap() == *x, "the engine recovers");
         }
     }
 }
@@ -196,13 +170,7 @@ fn every_length_back_end_and_schedule_follows_a_chain() {
     for n in 13..=LARGEST_TESTED {
         assert_chain(
             n,
-            &[
-                (1, Mode::Solo),
-                (2, Mode::Team),
-                (3, Mode::Team),
-                (8, Mode::Team),
-                (2, Mode::Relay),
-            ],
+            &[(1, Mode::Solo), (2, Mode::Team), (3, Mode::Team), (8, Mode::Team), (2, Mode::Relay)],
         );
     }
 }
@@ -237,32 +205,18 @@ fn assert_chain(n: u32, schedules: &[(usize, Mode)]) {
                 worst = worst.max(engine.worst_round_off());
             }
         }
-        println!(
-            "F{n}, length {}: worst round-off {worst:.5}",
-            grouping[0].length(n)
-        );
-        assert!(
-            worst > 0.0 && worst < 0.3,
-            "F{n}, {grouping:?}: round-off {worst}"
-        );
+        println!("F{n}, length {}: worst round-off {worst:.5}", grouping[0].length(n));
+        assert!(worst > 0.0 && worst < 0.3, "F{n}, {grouping:?}: round-off {worst}");
     }
 }
 
 #[test]
 fn bad_requests_are_errors() {
     let options = EngineOptions::default();
-    assert_eq!(
-        Engine::new(37, &options).err(),
-        Some(EngineError::IndexTooLarge(37))
-    );
-    assert_eq!(
-        Engine::new(99, &options).err(),
-        Some(EngineError::IndexTooLarge(99))
-    );
+    assert_eq!(Engine::new(37, &options).err(), Some(EngineError::IndexTooLarge(37)));
+    assert_eq!(Engine::new(99, &options).err(), Some(EngineError::IndexTooLarge(99)));
     for n in [3, 14] {
-        let outcome = Engine::new(n, &options)
-            .unwrap()
-            .multiply(&fermat(n), &BigUint::one());
+        let outcome = Engine::new(n, &options).unwrap().multiply(&fermat(n), &BigUint::one());
         assert_eq!(outcome, Err(EngineError::NotReduced(n)));
     }
 }

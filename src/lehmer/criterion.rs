@@ -62,14 +62,8 @@ pub(super) fn unproved<'a>(
     primes: impl IntoIterator<Item = &'a BigUint>,
 ) -> Result<Vec<BigUint>, LehmerError> {
     let mut assumed = Vec::new();
-    for p in primes
-        .into_iter()
-        .filter(|p| p.bits() > BAILLIE_PSW_EXACT_BITS)
-    {
-        match Lehmer::default()
-            .search_pairs(&Candidate::unaided(p, Effort::Light))?
-            .1
-        {
+    for p in primes.into_iter().filter(|p| p.bits() > BAILLIE_PSW_EXACT_BITS) {
+        match Lehmer::default().search_pairs(&Candidate::unaided(p, Effort::Light))?.1 {
             Verdict::Prime => {}
             Verdict::Composite(_) => return Err(LehmerError::FactorNotPrime(p.clone())),
             _ => assumed.push(p.clone()),
@@ -91,28 +85,17 @@ fn account_for(mut number: BigUint, primes: &[BigUint]) -> Result<(), String> {
     if let Some(stranger) = primes.iter().find(|p| remove(&mut number, p) == 0) {
         return Err(format!("{} does not divide it", brief(stranger)));
     }
-    if number.is_one() {
-        Ok(())
-    } else {
-        Err(format!("they leave {}", brief(&number)))
-    }
+    if number.is_one() { Ok(()) } else { Err(format!("they leave {}", brief(&number))) }
 }
 
 impl<'a> Candidate<'a> {
     fn unaided(n: &'a BigUint, effort: Effort) -> Self {
-        Self {
-            n,
-            effort,
-            below: OnceCell::new(),
-            above: OnceCell::new(),
-        }
+        Self { n, effort, below: OnceCell::new(), above: OnceCell::new() }
     }
 
     fn new(n: &'a BigUint, factors: &[BigUint]) -> Result<Self, LehmerError> {
         if n.bits() < 2 {
-            return Err(LehmerError::OutOfDomain(
-                "the criterion is for numbers from 2 on",
-            ));
+            return Err(LehmerError::OutOfDomain("the criterion is for numbers from 2 on"));
         }
         if factors.is_empty() {
             return Ok(Self::unaided(n, Effort::Full));
@@ -125,17 +108,9 @@ impl<'a> Candidate<'a> {
             (Err(below), Err(above)) => Err(LehmerError::WrongFactors { below, above }),
             (below, above) => {
                 let given = |fits: Result<(), String>| {
-                    OnceCell::from(
-                        fits.map(|()| primes.clone())
-                            .or(Err(Obstacle::OtherNeighbour)),
-                    )
+                    OnceCell::from(fits.map(|()| primes.clone()).or(Err(Obstacle::OtherNeighbour)))
                 };
-                Ok(Self {
-                    n,
-                    effort: Effort::Full,
-                    below: given(below),
-                    above: given(above),
-                })
+                Ok(Self { n, effort: Effort::Full, below: given(below), above: given(above) })
             }
         }
     }
@@ -143,11 +118,7 @@ impl<'a> Candidate<'a> {
     /// The primes of N - σε, where σε is not 0.
     fn primes(&self, symbols: Symbols) -> &Result<Vec<BigUint>, Obstacle> {
         let neighbour = symbols.apparition(self.n);
-        let side = if neighbour < *self.n {
-            &self.below
-        } else {
-            &self.above
-        };
+        let side = if neighbour < *self.n { &self.below } else { &self.above };
         side.get_or_init(|| match factor(&neighbour, &[], self.effort) {
             Ok(factors) => Ok(factors.into_keys().collect()),
             Err(LehmerError::Unfactored(part)) => Err(Obstacle::Unfactored(part)),
@@ -227,13 +198,7 @@ impl Lehmer {
         if !(half.u.magnitude() * half.v.magnitude()).is_multiple_of(n) {
             return Ok(Verdict::Composite(Witness::Apparition));
         }
-        if !(if symbols.sigma == symbols.tau {
-            &half.u
-        } else {
-            &half.v
-        })
-        .is_zero()
-        {
+        if !(if symbols.sigma == symbols.tau { &half.u } else { &half.v }).is_zero() {
             return Ok(Verdict::Composite(Witness::HalfIndex));
         }
 
@@ -251,10 +216,6 @@ impl Lehmer {
             }
         }
         let assumed = unproved(primes)?;
-        Ok(if assumed.is_empty() {
-            Verdict::Prime
-        } else {
-            Verdict::PrimeAssuming(assumed)
-        })
+        Ok(if assumed.is_empty() { Verdict::Prime } else { Verdict::PrimeAssuming(assumed) })
     }
 }

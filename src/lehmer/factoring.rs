@@ -67,10 +67,7 @@ pub(super) fn factor(
     let mut factors = Factors::new();
     let mut rest = n.clone();
     // A composite trial divisor never divides: its own primes have gone before it.
-    let mut divisors = known
-        .iter()
-        .cloned()
-        .chain((2..TRIAL_LIMIT).map(BigUint::from));
+    let mut divisors = known.iter().cloned().chain((2..TRIAL_LIMIT).map(BigUint::from));
     while !rest.is_one() {
         let divisor = match divisors.next() {
             Some(divisor) => divisor,
@@ -93,17 +90,12 @@ fn prime_divisor(n: &BigUint, effort: Effort) -> Result<BigUint, LehmerError> {
     if is_probable_prime(n) {
         return Ok(n.clone());
     }
-    prime_divisor(
-        &root(n).or_else(|| rho(n, effort)).ok_or_else(unfactored)?,
-        effort,
-    )
+    prime_divisor(&root(n).or_else(|| rho(n, effort)).ok_or_else(unfactored)?, effort)
 }
 
 /// The base of a perfect power, which rho would take as long to find as any factor of its size.
 fn root(n: &BigUint) -> Option<BigUint> {
-    [2, 3, 5, 7]
-        .into_iter()
-        .find_map(|k| Some(n.nth_root(k)).filter(|root| root.pow(k) == *n))
+    [2, 3, 5, 7].into_iter().find_map(|k| Some(n.nth_root(k)).filter(|root| root.pow(k) == *n))
 }
 
 /// A proper divisor of the composite n, by Pollard's rho with Brent's cycle detection.
@@ -117,13 +109,7 @@ fn rho(n: &BigUint, effort: Effort) -> Option<BigUint> {
         for step in 1u64.. {
             steps_left = steps_left.checked_sub(1)?;
             x = (&x * &x + constant) % n;
-            product = product
-                * if x > anchor {
-                    &x - &anchor
-                } else {
-                    &anchor - &x
-                }
-                % n;
+            product = product * if x > anchor { &x - &anchor } else { &anchor - &x } % n;
             if step.is_power_of_two() {
                 anchor.clone_from(&x);
             }

@@ -91,10 +91,7 @@ pub enum LehmerError {
 impl Default for Lehmer {
     /// (R, Q) = (7, 1), for which V̄ at index 2^(k+1) is S_k with seed 5.
     fn default() -> Self {
-        Self {
-            r: 7.into(),
-            q: 1.into(),
-        }
+        Self { r: 7.into(), q: 1.into() }
     }
 }
 
@@ -104,16 +101,10 @@ impl Lehmer {
         let (r, q) = (r.into(), q.into());
         if r.bits().max(q.bits()) > size::MAX_PARAMETER_BITS {
             let limit = size::MAX_PARAMETER_BITS;
-            return Err(LehmerError::TooLarge(format!(
-                "R and Q may have at most {limit} bits"
-            )));
+            return Err(LehmerError::TooLarge(format!("R and Q may have at most {limit} bits")));
         }
         let common = gcd(r.magnitude(), q.magnitude());
-        if common.is_one() {
-            Ok(Self { r, q })
-        } else {
-            Err(LehmerError::NotCoprime(common))
-        }
+        if common.is_one() { Ok(Self { r, q }) } else { Err(LehmerError::NotCoprime(common)) }
     }
 
     /// R = P².
@@ -134,9 +125,7 @@ impl Lehmer {
     /// ε, σ and τ for an odd `n`: Legendre symbols when `n` is prime, Jacobi symbols otherwise.
     pub fn symbols(&self, n: &BigUint) -> Result<Symbols, LehmerError> {
         if n.is_even() {
-            return Err(LehmerError::OutOfDomain(
-                "the symbols are defined for odd numbers only",
-            ));
+            return Err(LehmerError::OutOfDomain("the symbols are defined for odd numbers only"));
         }
         Ok(Symbols {
             epsilon: jacobi(&self.discriminant(), n),
@@ -160,9 +149,5 @@ impl Symbols {
 /// One division first: the library's binary algorithm is quadratic in the larger number.
 fn gcd(a: &BigUint, b: &BigUint) -> BigUint {
     let (small, large) = if a < b { (a, b) } else { (b, a) };
-    if small.is_zero() {
-        large.clone()
-    } else {
-        small.gcd(&(large % small))
-    }
+    if small.is_zero() { large.clone() } else { small.gcd(&(large % small)) }
 }

@@ -36,9 +36,7 @@ impl Lehmer {
     /// ```
     pub fn rank(&self, m: &BigUint, known_primes: &[BigUint]) -> Result<Option<Rank>, LehmerError> {
         if m.is_zero() {
-            return Err(LehmerError::OutOfDomain(
-                "a rank is defined for numbers from 1 on",
-            ));
+            return Err(LehmerError::OutOfDomain("a rank is defined for numbers from 1 on"));
         }
         require_primes(known_primes)?;
         if !gcd(m, self.q.magnitude()).is_one() {
@@ -49,16 +47,10 @@ impl Lehmer {
             return Err(LehmerError::TooLarge(limit));
         }
         if let Some(rank) = self.first_zero(m, STEPPED_RANKS)? {
-            return Ok(Some(Rank {
-                value: rank.into(),
-                assumed_primes: Vec::new(),
-            }));
+            return Ok(Some(Rank { value: rank.into(), assumed_primes: Vec::new() }));
         }
         let factors = self.multiple_of_rank(m, known_primes)?;
-        let mut value = factors
-            .iter()
-            .map(|(p, exponent)| Pow::pow(p, *exponent))
-            .product();
+        let mut value = factors.iter().map(|(p, exponent)| Pow::pow(p, *exponent)).product();
         if !self.divides_u(m, &value)? {
             // Only a composite that passed for a prime factor of m leads here.
             return Err(LehmerError::Unfactored(m.clone()));
@@ -69,10 +61,7 @@ impl Lehmer {
             value /= Pow::pow(p, spare);
             kept.extend((spare < *exponent).then_some(p));
         }
-        Ok(Some(Rank {
-            value,
-            assumed_primes: unproved(kept)?,
-        }))
+        Ok(Some(Rank { value, assumed_primes: unproved(kept)? }))
     }
 
     /// An index at which m divides Ū, as in the proof of Theorem 8.4.5: an even index that serves

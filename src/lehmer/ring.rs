@@ -38,19 +38,13 @@ impl Ring {
             Some(n) => Products::ShiftAndSubtract(Modulus::new(n)),
             None => Products::Plain,
         };
-        Ok(Self {
-            modulus: modulus.cloned().map(BigInt::from),
-            products,
-        })
+        Ok(Self { modulus: modulus.cloned().map(BigInt::from), products })
     }
 
     /// Like `exact`, but with the floating-point engine modulo a large Fermat number.
     pub(super) fn fast(modulus: Option<&BigUint>) -> Result<Self, LehmerError> {
         let mut ring = Self::exact(modulus)?;
-        if let Some(n) = modulus
-            .and_then(fermat_index)
-            .filter(|n| *n >= FIRST_ENGINE_INDEX)
-        {
+        if let Some(n) = modulus.and_then(fermat_index).filter(|n| *n >= FIRST_ENGINE_INDEX) {
             ring.products = Products::Engine(Box::new(Engine::new(n, &EngineOptions::default())?));
         }
         Ok(ring)
@@ -82,9 +76,8 @@ mod tests {
 
     #[test]
     fn only_fermat_numbers_get_their_arithmetic() {
-        let found: Vec<_> = (0..70_000u32)
-            .filter_map(|x| Some((x, fermat_index(&x.into())?)))
-            .collect();
+        let found: Vec<_> =
+            (0..70_000u32).filter_map(|x| Some((x, fermat_index(&x.into())?))).collect();
         assert_eq!(found, [(3, 0), (5, 1), (17, 2), (257, 3), (65537, 4)]);
     }
 }

@@ -21,19 +21,11 @@ pub(crate) fn digits(bits: f64) -> f64 {
 
 /// A number for a message: in full, or by its size when that would fill the screen.
 pub(crate) fn brief(x: &BigUint) -> String {
-    if x.bits() <= 1024 {
-        x.to_string()
-    } else {
-        format!("a number of {} bits", x.bits())
-    }
+    if x.bits() <= 1024 { x.to_string() } else { format!("a number of {} bits", x.bits()) }
 }
 
 fn about(count: f64) -> String {
-    if count.is_finite() {
-        format!("about {count:.1e}")
-    } else {
-        "more than 1e300".into()
-    }
+    if count.is_finite() { format!("about {count:.1e}") } else { "more than 1e300".into() }
 }
 
 pub(crate) fn require_printable(total_digits: f64) -> Result<(), LehmerError> {
@@ -65,11 +57,7 @@ impl Lehmer {
         }
         let growth = self.growth();
         // Roots of unity give no growth at any index, even one that overflows a float.
-        let exponential = if growth > 0.0 {
-            growth * log2(index).exp2()
-        } else {
-            0.0
-        };
+        let exponential = if growth > 0.0 { growth * log2(index).exp2() } else { 0.0 };
         exponential + index.bits() as f64 + 2.0
     }
 
@@ -81,9 +69,7 @@ impl Lehmer {
         modulus: Option<&BigUint>,
     ) -> Result<f64, LehmerError> {
         if first > last {
-            return Err(LehmerError::OutOfDomain(
-                "the range is empty: it ends before it starts",
-            ));
+            return Err(LehmerError::OutOfDomain("the range is empty: it ends before it starts"));
         }
         let largest = digits(self.term_bits(last, modulus));
         if modulus.is_none() && largest > MAX_TERM_DIGITS {

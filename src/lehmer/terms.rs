@@ -32,13 +32,7 @@ struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     fn at(lehmer: &'a Lehmer, ring: Ring, index: &BigUint) -> Result<Self, LehmerError> {
         let next = ring.reduce(BigInt::one());
-        let mut cursor = Self {
-            lehmer,
-            ring,
-            odd: false,
-            u: BigInt::zero(),
-            next,
-        };
+        let mut cursor = Self { lehmer, ring, odd: false, u: BigInt::zero(), next };
         for bit in (0..index.bits()).rev() {
             cursor.double()?;
             if index.bit(bit) {
@@ -49,17 +43,12 @@ impl<'a> Cursor<'a> {
     }
 
     fn times_r_if(&self, condition: bool, x: &BigInt) -> BigInt {
-        if condition {
-            x * &self.lehmer.r
-        } else {
-            x.clone()
-        }
+        if condition { x * &self.lehmer.r } else { x.clone() }
     }
 
     /// `V_from_U` in proofs/lehmer/Identities.v.
     fn v(&self) -> BigInt {
-        self.ring
-            .reduce(&self.next * 2 - self.times_r_if(!self.odd, &self.u))
+        self.ring.reduce(&self.next * 2 - self.times_r_if(!self.odd, &self.u))
     }
 
     /// From k to k + 1, by 4.1.3.
@@ -84,11 +73,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn terms(&self, index: BigUint) -> Terms {
-        Terms {
-            index,
-            u: self.u.clone(),
-            v: self.v(),
-        }
+        Terms { index, u: self.u.clone(), v: self.v() }
     }
 }
 

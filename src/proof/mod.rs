@@ -26,10 +26,7 @@ pub(crate) struct ProofShape {
 impl ProofShape {
     /// With the shortest tail that the order guard allows.
     pub(crate) fn with_rounds(rounds: u32) -> Self {
-        Self {
-            rounds,
-            tail: u64::from(CHALLENGE_BITS * (rounds + 1)) + 1,
-        }
+        Self { rounds, tail: u64::from(CHALLENGE_BITS * (rounds + 1)) + 1 }
     }
 
     /// For a chain cut into `segments`, a power of two. The prover's work grows with the number of

@@ -15,10 +15,8 @@ pub(super) fn product_of_powers(
     group: &mut Group,
     terms: &[(&Element, u128)],
 ) -> Result<Element, Fault> {
-    let tables: Vec<_> = terms
-        .iter()
-        .map(|(base, _)| odd_powers(group, base))
-        .collect::<Result<_, _>>()?;
+    let tables: Vec<_> =
+        terms.iter().map(|(base, _)| odd_powers(group, base)).collect::<Result<_, _>>()?;
     let signed = group.has_free_inverses();
     let mut factors = Vec::new();
     for ((_, exponent), table) in terms.iter().zip(&tables) {
@@ -91,39 +89,25 @@ mod tests {
                 assert!(digit % 2 != 0 && digit.abs() < 1 << WINDOW_BITS);
                 BigInt::from(digit) << shift
             };
-            assert_eq!(
-                windows(exponent, true).map(term).sum::<BigInt>(),
-                exponent.into()
-            );
+            assert_eq!(windows(exponent, true).map(term).sum::<BigInt>(), exponent.into());
         }
     }
 
     #[test]
     fn products_of_powers_agree_with_modpow() {
-        let request = Request {
-            test: Test::Pepin,
-            seed: None,
-            interval: None,
-            no_proof: false,
-        };
+        let request = Request { test: Test::Pepin, seed: None, interval: None, no_proof: false };
         let mut group =
             Group::new(&Plan::new(8, &request).unwrap(), &EngineOptions::default()).unwrap();
         let modulus = group.modulus().value().clone();
-        let [a, b] = [3u8, 10].map(|base| Element {
-            residue: BigUint::from(base),
-            companion: None,
-        });
+        let [a, b] =
+            [3u8, 10].map(|base| Element { residue: BigUint::from(base), companion: None });
         let exponents = [0, 1, 2, 15, 16, 17, 1 << 127, u128::MAX, u128::MAX / 7];
         for i in exponents {
             for j in exponents {
                 let power =
                     |x: &Element, exponent: u128| x.residue.modpow(&exponent.into(), &modulus);
                 let found = product_of_powers(&mut group, &[(&a, i), (&b, j)]).unwrap();
-                assert_eq!(
-                    found.residue,
-                    power(&a, i) * power(&b, j) % &modulus,
-                    "{i} {j}"
-                );
+                assert_eq!(found.residue, power(&a, i) * power(&b, j) % &modulus, "{i} {j}");
             }
         }
     }

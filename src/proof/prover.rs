@@ -25,13 +25,7 @@ impl<'a> Prover<'a> {
         load: &'a dyn Fn(u64) -> Result<Element, RunError>,
         report: &'a mut dyn FnMut(u64, u64) -> Result<(), RunError>,
     ) -> Self {
-        Self {
-            statement,
-            group,
-            load,
-            report,
-            work_done: 0,
-        }
+        Self { statement, group, load, report, work_done: 0 }
     }
 
     pub(crate) fn prove(mut self) -> Result<Proof, RunError> {
@@ -40,24 +34,13 @@ impl<'a> Prover<'a> {
         let mut transcript = Transcript::new(&self.statement, &z);
         let (mut midpoints, mut challenges) = (Vec::new(), Vec::new());
         for round in 1..=shape.rounds {
-            let midpoint = self.advanced(
-                &transcript.batch_exponents,
-                &challenges,
-                plan.interval >> round,
-            )?;
+            let midpoint =
+                self.advanced(&transcript.batch_exponents, &challenges, plan.interval >> round)?;
             challenges.push(transcript.challenge_for(&midpoint));
             midpoints.push(midpoint);
         }
-        let proof = Proof {
-            shape,
-            z,
-            midpoints,
-        };
-        if self.is_valid(&proof)? {
-            Ok(proof)
-        } else {
-            Err(Fault::Proof.into())
-        }
+        let proof = Proof { shape, z, midpoints };
+        if self.is_valid(&proof)? { Ok(proof) } else { Err(Fault::Proof.into()) }
     }
 
     /// X_j^(2^steps), where j counts the challenges. X_j is a product of powers of points, so
@@ -85,10 +68,7 @@ impl<'a> Prover<'a> {
     ) -> Result<Element, RunError> {
         let mut product = None;
         for exponents in exponents.chunks(BASES_AT_ONCE) {
-            let bases: Vec<_> = bases
-                .by_ref()
-                .take(exponents.len())
-                .collect::<Result<_, _>>()?;
+            let bases: Vec<_> = bases.by_ref().take(exponents.len()).collect::<Result<_, _>>()?;
             let terms: Vec<_> = bases.iter().zip(exponents.iter().copied()).collect();
             let part = product_of_powers(self.group, &terms)?;
             product = Some(self.group.accumulate(product, &part)?);
@@ -99,12 +79,7 @@ impl<'a> Prover<'a> {
 
     /// Tests the checker's equations, from nothing but what the certificate will hold.
     fn is_valid(&mut self, proof: &Proof) -> Result<bool, RunError> {
-        let Statement {
-            plan,
-            shape,
-            checkpoints,
-            final_residue,
-        } = self.statement;
+        let Statement { plan, shape, checkpoints, final_residue } = self.statement;
         let to_final = plan.final_index() - shape.tail_start(plan.n);
         let at_final = self.squared(proof.z.clone(), to_final)?;
         if at_final.residue != *final_residue {
@@ -140,12 +115,7 @@ impl<'a> Prover<'a> {
     }
 
     fn count_work(&mut self, steps: u64) -> Result<(), RunError> {
-        let Statement {
-            plan,
-            shape,
-            checkpoints,
-            ..
-        } = self.statement;
+        let Statement { plan, shape, checkpoints, .. } = self.statement;
         let bases = (checkpoints.len() as u64 + 1) * ((1 << shape.rounds) + 1);
         let total = STEPS_PER_BASE * bases + 2 * shape.tail + (plan.interval >> shape.rounds);
         self.work_done += steps;

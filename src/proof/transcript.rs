@@ -15,12 +15,7 @@ pub(super) struct Transcript<'a> {
 
 impl<'a> Transcript<'a> {
     pub(super) fn new(statement: &Statement<'a>, z: &Element) -> Self {
-        let Statement {
-            plan,
-            shape,
-            checkpoints,
-            final_residue,
-        } = *statement;
+        let Statement { plan, shape, checkpoints, final_residue } = *statement;
         let segments = checkpoints.len() as u64 + 1;
         let mut hasher =
             Sha256::new_with_prefix(format!("fermatcert/1 proof\0{}\0", plan.test.name()));
@@ -32,27 +27,16 @@ impl<'a> Transcript<'a> {
             segments,
             shape.rounds.into(),
         ];
-        numbers
-            .iter()
-            .for_each(|number: &u64| hasher.update(number.to_le_bytes()));
+        numbers.iter().for_each(|number: &u64| hasher.update(number.to_le_bytes()));
         let residues = checkpoints.iter().flat_map(Element::coordinates);
-        let hash = finish(
-            hasher,
-            plan,
-            residues.chain([final_residue]).chain(z.coordinates()),
-        );
+        let hash = finish(hasher, plan, residues.chain([final_residue]).chain(z.coordinates()));
 
         let exponent = |i: u64| {
-            let hasher = Sha256::new_with_prefix(hash)
-                .chain_update([1])
-                .chain_update(i.to_le_bytes());
+            let hasher =
+                Sha256::new_with_prefix(hash).chain_update([1]).chain_update(i.to_le_bytes());
             challenge(&hasher.finalize().into())
         };
-        Self {
-            plan,
-            hash,
-            batch_exponents: (0..segments).map(exponent).collect(),
-        }
+        Self { plan, hash, batch_exponents: (0..segments).map(exponent).collect() }
     }
 
     /// Takes in M_j, and returns c_j.

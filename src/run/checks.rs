@@ -18,10 +18,7 @@ pub(super) struct Checks {
 impl Checks {
     pub(super) fn new(plan: &Plan) -> Result<Self, RunError> {
         let factors = known_factors(plan.n).map_err(|bad| RunError::Refused(bad.to_string()))?;
-        Ok(Self {
-            plan: plan.clone(),
-            factors,
-        })
+        Ok(Self { plan: plan.clone(), factors })
     }
 
     /// Looks for traces of a fault at any step up to `index`, which is at least 1.
@@ -34,11 +31,7 @@ impl Checks {
             None if !self.passes_jacobi(group, &x.residue) => return Err(Fault::Jacobi),
             _ => {}
         }
-        if !self
-            .factors
-            .iter()
-            .all(|factor| self.is_right_modulo(factor, index, x))
-        {
+        if !self.factors.iter().all(|factor| self.is_right_modulo(factor, index, x)) {
             return Err(Fault::KnownFactor);
         }
         self.recompute_if_small(group, index, x)
@@ -91,9 +84,7 @@ impl Checks {
         // The generator's order divides p - 1 or p + 1.
         let exponent = BigUint::from(2u8).modpow(&index.into(), &(prime * prime - 1u8));
         let expected = self.power_modulo(prime, &exponent);
-        x.coordinates()
-            .zip(expected)
-            .all(|(found, expected)| found % prime == expected)
+        x.coordinates().zip(expected).all(|(found, expected)| found % prime == expected)
     }
 
     /// The coordinates of g^exponent modulo a small odd number, without the engine.
@@ -107,10 +98,7 @@ impl Checks {
         for bit in (0..exponent.bits()).rev() {
             (s, u) = ((&s * &s + modulus - 2u8) % modulus, s * u % modulus);
             if exponent.bit(bit) {
-                (s, u) = (
-                    halve(&s * seed + &u * (seed * seed - 4)),
-                    halve(s + u * seed),
-                );
+                (s, u) = (halve(&s * seed + &u * (seed * seed - 4)), halve(s + u * seed));
             }
         }
         vec![s, u]

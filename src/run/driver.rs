@@ -66,23 +66,13 @@ pub(crate) struct Run<'a> {
 impl<'a> Run<'a> {
     /// Prepares a run, from the newest usable save if there is one.
     pub(crate) fn new(plan: &'a Plan, surroundings: Surroundings<'a>) -> Result<Self, RunError> {
-        let Surroundings {
-            engine,
-            storage,
-            observer,
-            stop,
-            save_period,
-        } = surroundings;
+        let Surroundings { engine, storage, observer, stop, save_period } = surroundings;
         let checks = Checks::new(plan)?;
         let group = Group::new(plan, engine).map_err(|e| RunError::Refused(e.to_string()))?;
         let shelf = Shelf { plan, storage };
         let saved = shelf.latest_save(|complaint| observer.note(&complaint))?;
         if let Some(Save { reached, .. }) = &saved {
-            observer.note(&format!(
-                "resuming at step {} of {}",
-                reached.index,
-                plan.final_index()
-            ));
+            observer.note(&format!("resuming at step {} of {}", reached.index, plan.final_index()));
         }
         let state = saved.unwrap_or_else(|| Save {
             serial: 0,
@@ -90,16 +80,7 @@ impl<'a> Run<'a> {
             tally: Tally::default(),
             reached: Point::new(plan, 0, group.generator()),
         });
-        Ok(Self {
-            plan,
-            group,
-            checks,
-            shelf,
-            observer,
-            save_period,
-            stop,
-            state,
-        })
+        Ok(Self { plan, group, checks, shelf, observer, save_period, stop, state })
     }
 
     /// Whether `storage` holds a save from before the end of the chain.
@@ -125,9 +106,8 @@ impl<'a> Run<'a> {
         // A prime verdict is always replayed, so a proof would add nothing.
         let shape = plan.proof.filter(|_| !is_prime(&final_residue));
         let began = Instant::now();
-        let evidence = self.retry("gathering the evidence", |run| {
-            run.gather(&final_residue, shape)
-        });
+        let evidence =
+            self.retry("gathering the evidence", |run| run.gather(&final_residue, shape));
         if shape.is_some() {
             self.state.tally.proof_time += began.elapsed();
         }
@@ -153,11 +133,7 @@ impl<'a> Run<'a> {
     /// Takes the chain to its final step, saving after each leg, and returns the final residue.
     fn finish_chain(&mut self) -> Result<BigUint, RunError> {
         let end = self.plan.final_index();
-        let phase = if self.state.confirming {
-            Phase::Confirmation
-        } else {
-            Phase::Chain
-        };
+        let phase = if self.state.confirming { Phase::Confirmation } else { Phase::Chain };
         while self.state.reached.index < end {
             let began = Instant::now();
             let start = self.state.reached.clone();
@@ -183,8 +159,7 @@ impl<'a> Run<'a> {
             return error;
         }
         let (index, end) = (self.state.reached.index, self.plan.final_index());
-        self.observer
-            .note(&format!("saved at step {index} of {end}"));
+        self.observer.note(&format!("saved at step {index} of {end}"));
         RunError::Interrupted
     }
 
@@ -206,15 +181,9 @@ impl<'a> Run<'a> {
             self.state.tally.faults = self.state.tally.faults.saturating_add(1);
             attempts += 1;
             if attempts == ATTEMPTS {
-                return Err(RunError::RepeatedFault {
-                    task: task.into(),
-                    attempts,
-                    fault,
-                });
+                return Err(RunError::RepeatedFault { task: task.into(), attempts, fault });
             }
-            self.observer.note(&format!(
-                "fault in {task}: {fault}; rolling back to try again"
-            ));
+            self.observer.note(&format!("fault in {task}: {fault}; rolling back to try again"));
         }
     }
 
@@ -224,42 +193,20 @@ impl<'a> Run<'a> {
         shape: Option<ProofShape>,
     ) -> Result<Evidence, RunError> {
         self.repair_points()?;
-        let Self {
-            plan,
-            group,
-            shelf,
-            observer,
-            stop,
-            ..
-        } = self;
+        let Self { plan, group, shelf, observer, stop, .. } = self;
         let load = |index| Ok(shelf.point(index).ok_or(Fault::Checksum)?.value(plan)?);
-        let checkpoints = plan
-            .inner_checkpoints()
-            .map(load)
-            .collect::<Result<Vec<_>, RunError>>()?;
+        let checkpoints =
+            plan.inner_checkpoints().map(load).collect::<Result<Vec<_>, RunError>>()?;
         let mut report = |done, total| {
             observer.progress(Phase::Proof, done, total);
-            if stop.load(Ordering::Relaxed) == 0 {
-                Ok(())
-            } else {
-                Err(RunError::Interrupted)
-            }
+            if stop.load(Ordering::Relaxed) == 0 { Ok(()) } else { Err(RunError::Interrupted) }
         };
         let proof = shape.map(|shape| {
-            let statement = Statement {
-                plan,
-                shape,
-                checkpoints: &checkpoints,
-                final_residue,
-            };
+            let statement = Statement { plan, shape, checkpoints: &checkpoints, final_residue };
             Prover::new(statement, group, &load, &mut report).prove()
         });
         let proof = proof.transpose()?;
-        Ok(Evidence {
-            checkpoints,
-            final_residue: final_residue.clone(),
-            proof,
-        })
+        Ok(Evidence { checkpoints, final_residue: final_residue.clone(), proof })
     }
 
     /// Recomputes each missing or damaged point from the one before it.
@@ -269,8 +216,7 @@ impl<'a> Run<'a> {
             match self.shelf.point(index) {
                 Some(point) => previous = point,
                 None => {
-                    self.observer
-                        .note(&format!("recomputing the damaged point at step {index}"));
+                    self.observer.note(&format!("recomputing the damaged point at step {index}"));
                     previous = self.recompute(previous, index)?;
                     self.shelf.put_point(&previous)?;
                 }
@@ -284,9 +230,8 @@ impl<'a> Run<'a> {
             if self.is_stopping() {
                 return Err(RunError::Interrupted);
             }
-            reached = self.retry("recomputing a point", |run| {
-                run.leg(&reached, end, Phase::Repair)
-            })?;
+            reached =
+                self.retry("recomputing a point", |run| run.leg(&reached, end, Phase::Repair))?;
         }
         Ok(reached)
     }

@@ -37,11 +37,7 @@ pub(crate) enum RunError {
         "{task} failed {attempts} times in a row: {fault}. This machine's arithmetic or memory \
          cannot be trusted, so there is no verdict; try `fermatcert selftest`, or another --backend"
     )]
-    RepeatedFault {
-        task: String,
-        attempts: u32,
-        fault: Fault,
-    },
+    RepeatedFault { task: String, attempts: u32, fault: Fault },
     #[error(
         "the first computation said prime and the second did not, so there is no verdict; delete \
          the run's working folder and start again, on another machine if you can"
@@ -60,10 +56,7 @@ pub(crate) enum RunError {
 impl RunError {
     /// For `map_err`: "cannot `verb` `path`: cause".
     pub(crate) fn io(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |source| Self::Io {
-            action: format!("{verb} {}", path.display()),
-            source,
-        }
+        move |source| Self::Io { action: format!("{verb} {}", path.display()), source }
     }
 }
 

@@ -48,11 +48,7 @@ impl Lock {
             };
             // The last holder may have removed the file between our open and our lock.
             if is_still_at(&file, &path).map_err(RunError::io("examine", &path))? {
-                return Ok(Self {
-                    path,
-                    _file: file,
-                    enforced,
-                });
+                return Ok(Self { path, _file: file, enforced });
             }
         }
     }
@@ -89,11 +85,7 @@ pub(crate) struct WorkFolder {
 
 impl WorkFolder {
     fn path_for(out: &Path, plan: &Plan) -> PathBuf {
-        out.join(format!(
-            "{}.{}.work",
-            plan.stem(),
-            hex(&plan.identity()[..4])
-        ))
+        out.join(format!("{}.{}.work", plan.stem(), hex(&plan.identity()[..4])))
     }
 
     fn lock_path(out: &Path, plan: &Plan) -> PathBuf {
@@ -110,13 +102,7 @@ impl WorkFolder {
         let lock = Lock::acquire(Self::lock_path(out, plan))?;
         let path = Self::path_for(out, plan);
         fs::create_dir_all(&path).map_err(RunError::io("create the folder", &path))?;
-        Ok(Self {
-            out: out.into(),
-            stem: plan.stem(),
-            path,
-            unsynced: Vec::new(),
-            lock,
-        })
+        Ok(Self { out: out.into(), stem: plan.stem(), path, unsynced: Vec::new(), lock })
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -135,17 +121,11 @@ impl WorkFolder {
             let name = path.file_name().unwrap_or_default().to_string_lossy();
             name.starts_with(&prefix) && name.ends_with(".work") && *path != self.path
         };
-        entries(&self.out)
-            .map(|entry| entry.path())
-            .filter(is_sibling)
-            .collect()
+        entries(&self.out).map(|entry| entry.path()).filter(is_sibling).collect()
     }
 
     pub(crate) fn bytes_used(&self) -> u64 {
-        entries(&self.path)
-            .filter_map(|entry| entry.metadata().ok())
-            .map(|file| file.len())
-            .sum()
+        entries(&self.path).filter_map(|entry| entry.metadata().ok()).map(|file| file.len()).sum()
     }
 
     /// Puts `bytes` at `target`, on the same file system, whole or not at all.
@@ -192,11 +172,7 @@ impl Storage for WorkFolder {
 
     fn commit(&mut self, name: &str, bytes: &[u8]) -> Result<(), RunError> {
         for path in self.unsynced.drain(..) {
-            match File::options()
-                .write(true)
-                .open(&path)
-                .and_then(|file| file.sync_all())
-            {
+            match File::options().write(true).open(&path).and_then(|file| file.sync_all()) {
                 // A point that has gone missing is recomputed when it is needed.
                 Err(error) if error.kind() == ErrorKind::NotFound => {}
                 other => other.map_err(RunError::io("write", &path))?,

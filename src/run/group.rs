@@ -79,10 +79,7 @@ impl Group {
     /// (S, -U).
     pub(crate) fn conjugate(&self, x: &Element) -> Element {
         let companion = x.companion.as_ref().map(|u| self.modulus.negate(u));
-        Element {
-            residue: x.residue.clone(),
-            companion,
-        }
+        Element { residue: x.residue.clone(), companion }
     }
 
     /// Takes `count` steps of the chain.
@@ -90,9 +87,7 @@ impl Group {
         match &mut x.companion {
             _ if count == 0 => {}
             Some(u) => self.engine.pair_steps(&mut x.residue, u, count)?,
-            None => self
-                .engine
-                .square_repeatedly(&mut x.residue, count, self.test.addend())?,
+            None => self.engine.square_repeatedly(&mut x.residue, count, self.test.addend())?,
         }
         Ok(())
     }
@@ -114,10 +109,7 @@ impl Group {
                     companion: Some(modulus.halve(&cross)),
                 }
             }
-            _ => Element {
-                residue: ss,
-                companion: None,
-            },
+            _ => Element { residue: ss, companion: None },
         };
         #[cfg(test)]
         let product = self.injector.after_product(product, &self.modulus);

@@ -42,10 +42,7 @@ impl Injection {
     fn strike(&mut self, x: &mut Element, modulus: &Modulus) {
         self.times -= 1;
         let residue = (self.target != Target::Companion).then_some(&mut x.residue);
-        let companion = x
-            .companion
-            .as_mut()
-            .filter(|_| self.target != Target::Residue);
+        let companion = x.companion.as_mut().filter(|_| self.target != Target::Residue);
         for value in residue.into_iter().chain(companion) {
             // The engine's digits stand for some residue, whatever happens to them.
             *value = modulus.reduce(match &self.damage {
@@ -67,13 +64,10 @@ pub(super) struct Injector {
 impl Injector {
     /// Shortens a batch of `count` steps from `index`, so that it ends where a fault is due.
     pub(super) fn steps_until_fault(&self, index: u64, count: u64) -> u64 {
-        let distances = self
-            .pending
-            .iter()
-            .filter_map(|injection| match injection.moment {
-                Moment::Step(step) if step > index => Some(step - index),
-                _ => None,
-            });
+        let distances = self.pending.iter().filter_map(|injection| match injection.moment {
+            Moment::Step(step) if step > index => Some(step - index),
+            _ => None,
+        });
         distances.fold(count, u64::min)
     }
 
@@ -84,10 +78,7 @@ impl Injector {
     }
 
     fn strike(&mut self, moment: Moment, x: &mut Element, modulus: &Modulus) {
-        let due = self
-            .pending
-            .iter_mut()
-            .filter(|injection| injection.moment == moment);
+        let due = self.pending.iter_mut().filter(|injection| injection.moment == moment);
         due.for_each(|injection| injection.strike(x, modulus));
         self.pending.retain(|injection| injection.times > 0);
     }

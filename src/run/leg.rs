@@ -12,9 +12,7 @@ impl Run<'_> {
     /// way. They are written out if `phase` is the first computation of the chain.
     pub(super) fn leg(&mut self, start: &Point, end: u64, phase: Phase) -> Result<Point, RunError> {
         let (plan, began) = (self.plan, Instant::now());
-        let expected_steps = plan
-            .steps_in(self.save_period.as_secs_f64())
-            .min(end - start.index);
+        let expected_steps = plan.steps_in(self.save_period.as_secs_f64()).min(end - start.index);
         let block_length = ProductCheck::block_length(expected_steps);
         let mut products = self.group.has_products().then(ProductCheck::default);
         let (mut index, mut x) = (start.index, start.value(plan)?);
@@ -80,8 +78,7 @@ impl Run<'_> {
             done += count;
             #[cfg(test)]
             self.inject(index + done, x);
-            self.observer
-                .progress(phase, index + done, self.plan.final_index());
+            self.observer.progress(phase, index + done, self.plan.final_index());
             if done == length || self.is_stopping() {
                 return Ok(done);
             }

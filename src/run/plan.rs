@@ -40,12 +40,7 @@ pub(crate) struct Plan {
 impl Plan {
     /// Plans the test of F_n, for 1 <= n <= 36, or explains why the request cannot be met.
     pub(crate) fn new(n: u32, request: &Request) -> Result<Self, String> {
-        let Request {
-            test,
-            seed,
-            interval,
-            no_proof,
-        } = *request;
+        let Request { test, seed, interval, no_proof } = *request;
         let seed = seed.unwrap_or(test.default_seed());
         test.qualify_seed(n, seed)?;
 
@@ -53,14 +48,8 @@ impl Plan {
         let is_large = n >= FIRST_INDEX_WITH_PROOF;
         // A long replay needs many segments to share out; a proof is cheaper with few.
         let default_count = if is_large && no_proof { 32 } else { 8 };
-        let longest = if n >= FIRST_UNDECIDED_INDEX {
-            steps / 2
-        } else {
-            steps
-        };
-        let interval = interval
-            .map_or(steps / default_count, NonZeroU64::get)
-            .clamp(1, longest);
+        let longest = if n >= FIRST_UNDECIDED_INDEX { steps / 2 } else { steps };
+        let interval = interval.map_or(steps / default_count, NonZeroU64::get).clamp(1, longest);
         if steps.div_ceil(interval) > MOST_CHECKPOINTS {
             return Err(format!(
                 "--interval {interval} gives F{n} more than the {MOST_CHECKPOINTS} checkpoints that \
@@ -89,20 +78,9 @@ impl Plan {
 
     /// Marks working files, so that only a run of the same plan uses them.
     pub(crate) fn identity(&self) -> [u8; 32] {
-        let (rounds, tail) = self
-            .proof
-            .map_or((0, 0), |shape| (shape.rounds, shape.tail));
-        let Self {
-            seed,
-            interval,
-            paired,
-            ..
-        } = self;
-        Sha256::digest(format!(
-            "{} {seed} {interval} {paired} {rounds} {tail}",
-            self.stem()
-        ))
-        .into()
+        let (rounds, tail) = self.proof.map_or((0, 0), |shape| (shape.rounds, shape.tail));
+        let Self { seed, interval, paired, .. } = self;
+        Sha256::digest(format!("{} {seed} {interval} {paired} {rounds} {tail}", self.stem())).into()
     }
 
     pub(crate) fn final_index(&self) -> u64 {
@@ -111,17 +89,13 @@ impl Plan {
 
     /// The steps of all checkpoints but the final one.
     pub(crate) fn inner_checkpoints(&self) -> impl Iterator<Item = u64> {
-        (1..)
-            .map(|i| i * self.interval)
-            .take_while(|index| *index < self.final_index())
+        (1..).map(|i| i * self.interval).take_while(|index| *index < self.final_index())
     }
 
     /// The steps before the final one whose values are kept on disk, in order.
     pub(crate) fn points(&self) -> impl Iterator<Item = u64> {
-        std::iter::successors(Some(self.next_stop(0)), |index| {
-            Some(self.next_stop(*index))
-        })
-        .take_while(|index| *index < self.final_index())
+        std::iter::successors(Some(self.next_stop(0)), |index| Some(self.next_stop(*index)))
+            .take_while(|index| *index < self.final_index())
     }
 
     /// The first step after `index` that is a point or the final one.

@@ -37,24 +37,14 @@ impl Progress {
         let on_terminal = std::io::stderr().is_terminal() && !is_dumb;
         let gap = if on_terminal { BAR_DELAY } else { FIRST_GAP };
         let next_output = Instant::now() + gap;
-        Self {
-            label,
-            on_terminal,
-            bar: None,
-            stretch: None,
-            last_done: 0,
-            next_output,
-            gap,
-        }
+        Self { label, on_terminal, bar: None, stretch: None, last_done: 0, next_output, gap }
     }
 
     fn draw(&mut self, done: u64, total: u64, status: String) {
         let bar = self.bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template("{prefix} {wide_bar} {msg}");
             let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-            ProgressBar::new(total)
-                .with_style(style)
-                .with_prefix(self.label.clone())
+            ProgressBar::new(total).with_style(style).with_prefix(self.label.clone())
         });
         bar.set_message(status);
         bar.set_length(total);
@@ -66,13 +56,8 @@ impl Observer for Progress {
     fn progress(&mut self, phase: Phase, done: u64, total: u64) {
         let now = Instant::now();
         let rolled_back = done < std::mem::replace(&mut self.last_done, done);
-        self.stretch
-            .take_if(|stretch| rolled_back || stretch.phase != phase);
-        let stretch = self.stretch.get_or_insert(Stretch {
-            phase,
-            done,
-            began: now,
-        });
+        self.stretch.take_if(|stretch| rolled_back || stretch.phase != phase);
+        let stretch = self.stretch.get_or_insert(Stretch { phase, done, began: now });
         if now < self.next_output || done == stretch.done {
             return;
         }

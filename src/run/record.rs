@@ -38,9 +38,7 @@ fn unseal<'a>(plan: &Plan, bytes: &'a [u8]) -> Result<&'a [u8], Unusable> {
     }
     let mut rest = content.strip_prefix(MAGIC).ok_or(Unusable::Damaged)?;
     match take_word(&mut rest)? {
-        VERSION => rest
-            .strip_prefix(&plan.identity())
-            .ok_or(Unusable::OtherPlan),
+        VERSION => rest.strip_prefix(&plan.identity()).ok_or(Unusable::OtherPlan),
         other => Err(Unusable::OtherVersion(other)),
     }
 }
@@ -55,9 +53,7 @@ fn take_word(bytes: &mut &[u8]) -> Result<u64, Unusable> {
 pub(crate) fn append_residue(bytes: &mut Vec<u8>, residue: &BigUint, plan: &Plan) {
     let end = bytes.len() + plan.residue_bytes() as usize;
     bytes.reserve(plan.residue_bytes() as usize + 64);
-    residue
-        .iter_u64_digits()
-        .for_each(|word| bytes.extend_from_slice(&word.to_le_bytes()));
+    residue.iter_u64_digits().for_each(|word| bytes.extend_from_slice(&word.to_le_bytes()));
     bytes.resize(end, 0);
 }
 
@@ -73,9 +69,7 @@ impl Point {
     pub(super) fn new(plan: &Plan, index: u64, value: &Element) -> Self {
         let bytes = seal(plan, |body| {
             body.extend_from_slice(&index.to_le_bytes());
-            value
-                .coordinates()
-                .for_each(|residue| append_residue(body, residue, plan));
+            value.coordinates().for_each(|residue| append_residue(body, residue, plan));
         });
         Self { index, bytes }
     }
@@ -86,9 +80,7 @@ impl Point {
     }
 
     pub(super) fn value(&self, plan: &Plan) -> Result<Element, Fault> {
-        let parts = Self::split(plan, &self.bytes)
-            .ok()
-            .filter(|(index, _)| *index == self.index);
+        let parts = Self::split(plan, &self.bytes).ok().filter(|(index, _)| *index == self.index);
         let (_, residues) = parts.ok_or(Fault::Checksum)?;
         let (first, second) = residues.split_at(plan.residue_bytes() as usize);
         Ok(Element {
@@ -131,11 +123,7 @@ pub(super) struct Save {
 
 impl Save {
     pub(super) fn to_bytes(&self, plan: &Plan) -> Vec<u8> {
-        let Tally {
-            chain_time,
-            proof_time,
-            faults,
-        } = self.tally;
+        let Tally { chain_time, proof_time, faults } = self.tally;
         let [chain, proof] = [chain_time, proof_time].map(|time| time.as_micros() as u64);
         seal(plan, |body| {
             let counters = [self.serial, self.confirming.into(), chain, proof, faults];
@@ -153,11 +141,6 @@ impl Save {
             proof_time: Duration::from_micros(word()?),
             faults: word()?,
         };
-        Ok(Self {
-            serial,
-            confirming,
-            tally,
-            reached: Point::from_bytes(plan, body.to_vec())?,
-        })
+        Ok(Self { serial, confirming, tally, reached: Point::from_bytes(plan, body.to_vec())? })
     }
 }

@@ -26,11 +26,7 @@ fn certificate_bytes(plan: &Plan) -> u64 {
 }
 
 pub(crate) fn memory_needed(plan: &Plan) -> u64 {
-    let proof_elements = if plan.proof.is_some() {
-        WORKING_ELEMENTS
-    } else {
-        0
-    };
+    let proof_elements = if plan.proof.is_some() { WORKING_ELEMENTS } else { 0 };
     let arithmetic = Engine::memory_needed(plan.n, true)
         + (CHAIN_ELEMENTS + proof_elements) * element_bytes(plan);
     // The certificate is written once the engine is gone: as values, as a tree, and as text.
@@ -46,9 +42,7 @@ pub(crate) fn disk_needed(plan: &Plan) -> u64 {
 #[cfg(unix)]
 fn free_disk(folder: &WorkFolder) -> Option<u64> {
     // Some virtual file systems report no blocks at all.
-    let disk = rustix::fs::statvfs(folder.path())
-        .ok()
-        .filter(|disk| disk.f_blocks > 0)?;
+    let disk = rustix::fs::statvfs(folder.path()).ok().filter(|disk| disk.f_blocks > 0)?;
     Some(disk.f_bavail.saturating_mul(disk.f_frsize))
 }
 
@@ -67,11 +61,7 @@ fn compare(plan: &Plan, memory: Option<u64>, disk: Option<u64>) -> Result<(), St
     let needs = [
         (memory_needed(plan), memory, "of memory"),
         (disk_needed(plan), disk, "of disk space under --out"),
-        (
-            certificate_bytes(plan),
-            Some(LARGEST_CERTIFICATE),
-            "in one certificate",
-        ),
+        (certificate_bytes(plan), Some(LARGEST_CERTIFICATE), "in one certificate"),
     ];
     for (needed, available, what) in needs {
         if let Some(available) = available.filter(|available| *available < needed) {
@@ -92,12 +82,7 @@ mod tests {
     use crate::run::{Request, Test};
 
     fn default_plan(n: u32) -> Plan {
-        let request = Request {
-            test: Test::Llt,
-            seed: None,
-            interval: None,
-            no_proof: false,
-        };
+        let request = Request { test: Test::Llt, seed: None, interval: None, no_proof: false };
         Plan::new(n, &request).unwrap()
     }
 
@@ -106,21 +91,9 @@ mod tests {
         let (plan, plenty, little) = (default_plan(24), Some(1 << 40), Some(1 << 28));
         assert_eq!(compare(&plan, plenty, plenty), Ok(()));
         assert_eq!(compare(&plan, None, None), Ok(()));
-        assert!(
-            compare(&plan, little, plenty)
-                .unwrap_err()
-                .contains("of memory")
-        );
-        assert!(
-            compare(&plan, plenty, little)
-                .unwrap_err()
-                .contains("of disk")
-        );
-        assert!(
-            compare(&default_plan(36), None, None)
-                .unwrap_err()
-                .contains("one certificate")
-        );
+        assert!(compare(&plan, little, plenty).unwrap_err().contains("of memory"));
+        assert!(compare(&plan, plenty, little).unwrap_err().contains("of disk"));
+        assert!(compare(&default_plan(36), None, None).unwrap_err().contains("one certificate"));
     }
 
     #[test]

@@ -20,15 +20,12 @@ impl Shelf<'_> {
     /// `None` if the point is missing, unreadable or damaged.
     pub(super) fn point(&self, index: u64) -> Option<Point> {
         let bytes = self.storage.read(&point_name(index)).ok()??;
-        Point::from_bytes(self.plan, bytes)
-            .ok()
-            .filter(|point| point.index == index)
+        Point::from_bytes(self.plan, bytes).ok().filter(|point| point.index == index)
     }
 
     pub(super) fn put_save(&mut self, save: &mut Save) -> Result<(), RunError> {
         save.serial = save.serial.wrapping_add(1);
-        self.storage
-            .commit(SAVES[(save.serial % 2) as usize], &save.to_bytes(self.plan))
+        self.storage.commit(SAVES[(save.serial % 2) as usize], &save.to_bytes(self.plan))
     }
 
     /// The newest usable save. `complain` hears of each one that is passed over.

@@ -65,10 +65,7 @@ impl Test {
             Self::Llt => vec![seed - 2, seed + 2],
             Self::Pepin => vec![seed],
         };
-        numerators
-            .into_iter()
-            .map(|a| (a, symbol_over_fermat(a, n)))
-            .collect()
+        numerators.into_iter().map(|a| (a, symbol_over_fermat(a, n))).collect()
     }
 
     /// Explains why `seed` does not decide F_n, unless it does.
@@ -87,10 +84,8 @@ impl Test {
         if symbols.iter().all(|(_, symbol)| *symbol == -1) {
             return Ok(());
         }
-        let found: Vec<_> = symbols
-            .iter()
-            .map(|(a, sign)| format!("({a}/F{n}) = {sign}"))
-            .collect();
+        let found: Vec<_> =
+            symbols.iter().map(|(a, sign)| format!("({a}/F{n}) = {sign}")).collect();
         Err(format!(
             "seed {seed} does not qualify for F{n}: the test decides only when the Jacobi symbols \
              of seed - 2 and seed + 2 are both -1, but {}. Seed 5 qualifies for every n >= 1",

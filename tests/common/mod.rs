@@ -28,9 +28,7 @@ impl Sandbox {
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fermatcert"));
         command.args(arguments).current_dir(self.0.path());
-        command
-            .env("HOME", self.0.path())
-            .env("XDG_CONFIG_HOME", self.path("config"));
+        command.env("HOME", self.0.path()).env("XDG_CONFIG_HOME", self.path("config"));
         command
     }
 
@@ -41,20 +39,13 @@ impl Sandbox {
     /// Runs a command that must succeed, and returns its standard output.
     pub fn succeed(&self, arguments: &[&str]) -> String {
         let output = self.run(arguments);
-        assert!(
-            output.status.success(),
-            "{arguments:?}: {}",
-            text(&output.stderr)
-        );
+        assert!(output.status.success(), "{arguments:?}: {}", text(&output.stderr));
         text(&output.stdout)
     }
 
     /// Runs a command that must succeed, and parses each line that it prints.
     pub fn json(&self, arguments: &[&str]) -> Vec<Value> {
-        self.succeed(arguments)
-            .lines()
-            .map(|line| serde_json::from_str(line).unwrap())
-            .collect()
+        self.succeed(arguments).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
     /// Runs a command that must exit with `status` and mention `cause`.
@@ -62,10 +53,7 @@ impl Sandbox {
         let output = self.run(arguments);
         let said = text(&output.stdout) + &text(&output.stderr);
         assert_eq!(output.status.code(), Some(status), "{arguments:?}: {said}");
-        assert!(
-            said.contains(cause),
-            "{arguments:?} does not mention {cause:?}: {said}"
-        );
+        assert!(said.contains(cause), "{arguments:?} does not mention {cause:?}: {said}");
     }
 }
 
@@ -80,9 +68,7 @@ pub fn vectors(file: &str) -> Vec<Row> {
     let table = std::fs::read_to_string(repository().join("tests/vectors").join(file)).unwrap();
     let mut lines = table.lines().map(|line| line.split(',').map(String::from));
     let columns: Vec<String> = lines.next().unwrap().collect();
-    lines
-        .map(|cells| columns.iter().cloned().zip(cells).collect())
-        .collect()
+    lines.map(|cells| columns.iter().cloned().zip(cells).collect()).collect()
 }
 
 /// Compares Res64 and the Selfridge-Hurwitz residues of a `--json` line with a row.

@@ -8,18 +8,9 @@ use crate::{cells, json, stdout};
 
 #[test]
 fn three_formats() {
-    assert_eq!(
-        stdout("terms 7..8"),
-        "index    u    v\n    7  139   91\n    8  115  527\n"
-    );
-    assert_eq!(
-        stdout("terms 7..=8 --format csv"),
-        "index,u,v\n7,139,91\n8,115,527\n"
-    );
-    assert_eq!(
-        stdout("terms 8 --format json"),
-        "{\"index\":\"8\",\"u\":\"115\",\"v\":\"527\"}\n"
-    );
+    assert_eq!(stdout("terms 7..8"), "index    u    v\n    7  139   91\n    8  115  527\n");
+    assert_eq!(stdout("terms 7..=8 --format csv"), "index,u,v\n7,139,91\n8,115,527\n");
+    assert_eq!(stdout("terms 8 --format json"), "{\"index\":\"8\",\"u\":\"115\",\"v\":\"527\"}\n");
     assert_eq!(
         json("symbols F4"),
         [json!({"number": "65537", "epsilon": -1, "sigma": -1, "tau": 1})]
@@ -35,14 +26,8 @@ fn three_formats() {
 fn other_parameters_and_signed_residues() {
     assert_eq!(cells("terms 10 -R 1 -Q -1"), [["10", "55", "123"]]);
     assert_eq!(cells("terms 3 --r -5 --q=-2"), [["3", "-3", "1"]]);
-    assert_eq!(
-        cells("terms F4-5 --modulo F4 --signed"),
-        [["65532", "5", "-23"]]
-    );
-    assert_eq!(
-        cells("terms 0..1 --mod 1"),
-        [["0", "0", "0"], ["1", "0", "0"]]
-    );
+    assert_eq!(cells("terms F4-5 --modulo F4 --signed"), [["65532", "5", "-23"]]);
+    assert_eq!(cells("terms 0..1 --mod 1"), [["0", "0", "0"], ["1", "0", "0"]]);
 }
 
 #[test]
@@ -62,10 +47,7 @@ fn a_far_index_agrees_with_its_class_modulo_a_prime_factor() {
 #[test]
 fn the_last_step_of_the_test_has_the_published_residue() {
     let rows = vectors("final-residues.csv");
-    let row = rows
-        .iter()
-        .find(|row| row["n"] == "10" && row["test"] == "llt")
-        .unwrap();
+    let row = rows.iter().find(|row| row["n"] == "10" && row["test"] == "llt").unwrap();
     let terms = json("terms (F10-1)/2 --modulo F10");
     let v: BigUint = terms[0]["v"].as_str().unwrap().parse().unwrap();
     assert_eq!(format!("{:016X}", v % (1u128 << 64)), row["res64"]);
@@ -81,11 +63,7 @@ fn long_indices_are_shown_as_written_and_bounded_sequences_have_no_limit() {
 #[test]
 fn long_tables_lose_nothing() {
     let rows = cells("terms 0..99999 --modulo 10^9");
-    assert!(
-        rows.iter()
-            .map(|row| row[0].parse::<u32>().unwrap())
-            .eq(0..100_000)
-    );
+    assert!(rows.iter().map(|row| row[0].parse::<u32>().unwrap()).eq(0..100_000));
     let wide = cells("terms 200000");
     assert!(wide[0][2].len() > 65_535);
     assert!(wide[0][2].ends_with(&cells("terms 200000 --modulo 10^9")[0][2]));
@@ -95,13 +73,7 @@ fn long_tables_lose_nothing() {
 fn ranks() {
     assert_eq!(
         cells("rank 1 2 3 7 F4"),
-        [
-            ["1", "1"],
-            ["2", "3"],
-            ["3", "3"],
-            ["7", "14"],
-            ["F4", "65536"]
-        ]
+        [["1", "1"], ["2", "3"], ["3", "3"], ["7", "14"], ["F4", "65536"]]
     );
     assert_eq!(cells("rank 6 -R 1 -Q 2"), [["6", "none"]]);
     assert_eq!(
@@ -109,10 +81,7 @@ fn ranks() {
         [json!({"number": "6", "rank": null, "assumed_primes": []})]
     );
     // The first Fibonacci number to end in k >= 3 zeros has index 75 * 10^(k-2).
-    assert_eq!(
-        json("rank 10^30 -R 1 -Q -1")[0]["rank"],
-        format!("75{}", "0".repeat(28))
-    );
+    assert_eq!(json("rank 10^30 -R 1 -Q -1")[0]["rank"], format!("75{}", "0".repeat(28)));
     // With (9, 2) the odd terms are 2^k - 1, so a small rank needs no factors.
     assert_eq!(json("rank 2^1277-1 -R 9 -Q 2")[0]["rank"], "1277");
 }
@@ -126,20 +95,10 @@ fn a_rank_uses_given_factors() {
 
 #[test]
 fn the_examples_in_the_help_run() {
-    for command in [
-        "",
-        "terms",
-        "symbols",
-        "rank",
-        "criterion",
-        "table",
-        "chain",
-    ] {
+    for command in ["", "terms", "symbols", "rank", "criterion", "table", "chain"] {
         let help = stdout(&format!("{command} --help"));
-        let examples: Vec<_> = help
-            .lines()
-            .filter_map(|line| line.strip_prefix("  fermatcert lehmer "))
-            .collect();
+        let examples: Vec<_> =
+            help.lines().filter_map(|line| line.strip_prefix("  fermatcert lehmer ")).collect();
         assert!(!examples.is_empty(), "{command}");
         for example in examples {
             assert!(!stdout(example.split("  ").next().unwrap()).is_empty());

@@ -12,9 +12,7 @@ mod verdicts;
 
 /// The arguments of `fermatcert lehmer LINE`.
 fn arguments(line: &str) -> Vec<&str> {
-    std::iter::once("lehmer")
-        .chain(line.split_whitespace())
-        .collect()
+    std::iter::once("lehmer").chain(line.split_whitespace()).collect()
 }
 
 fn stdout(line: &str) -> String {

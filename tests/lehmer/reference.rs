@@ -13,9 +13,7 @@ pub fn exact_terms(r: i64, q: i64, count: usize) -> Vec<(BigInt, BigInt)> {
         x
     };
     let (u, v) = (lucas([0, 0], [1, 0]), lucas([2, 0], [0, 1]));
-    (0..count)
-        .map(|k| (u[k][1 - k % 2].clone(), v[k][k % 2].clone()))
-        .collect()
+    (0..count).map(|k| (u[k][1 - k % 2].clone(), v[k][k % 2].clone())).collect()
 }
 
 /// The least k > 0 with m | Ū_k, by stepping. It is at most 6m when it exists.
@@ -51,10 +49,7 @@ pub fn is_prime(n: u64) -> bool {
 
 /// By Euler's criterion.
 pub fn legendre(a: i64, p: u64) -> i8 {
-    match BigInt::from(a)
-        .modpow(&(p / 2).into(), &p.into())
-        .try_into()
-    {
+    match BigInt::from(a).modpow(&(p / 2).into(), &p.into()).try_into() {
         Ok(0u64) => 0,
         Ok(1) => 1,
         _ => -1,

@@ -11,10 +11,7 @@ fn refuses(cases: &[(&str, &str)]) {
         let output = sandbox.run(&arguments(line));
         let said = text(&output.stderr);
         assert_eq!(output.status.code(), Some(2), "{line}: {said}");
-        assert!(
-            said.contains(cause),
-            "{line} does not mention {cause:?}: {said}"
-        );
+        assert!(said.contains(cause), "{line} does not mention {cause:?}: {said}");
         assert!(output.stdout.is_empty(), "{line}");
     }
 }
@@ -46,10 +43,7 @@ fn arguments_outside_their_domain() {
         ("terms 5 -R 6 -Q 4", "greatest common divisor is 2"),
         ("terms 5 -R 0 -Q 0", "must be coprime"),
         ("terms 5 --json --format csv", "cannot be used with"),
-        (
-            "symbols 3 10",
-            "10: the symbols are defined for odd numbers",
-        ),
+        ("symbols 3 10", "10: the symbols are defined for odd numbers"),
         ("rank 0", "from 1 on"),
         ("criterion 1", "from 2 on"),
         ("table 6", "1..=5"),
@@ -85,21 +79,12 @@ fn factors_are_checked() {
         ("criterion 31 --factor 1,2,3,5", "the factor 1 is not prime"),
         ("criterion 31 --factor 0", "the factor 0 is not prime"),
         ("criterion 31 --factor 2,3", "N - 1 (they leave 5)"),
-        (
-            "criterion 31 --factor 2,3,5,7",
-            "N - 1 (7 does not divide it)",
-        ),
+        ("criterion 31 --factor 2,3,5,7", "N - 1 (7 does not divide it)"),
         ("criterion 2*F7+1 --factor 2,F7", "is not prime"),
-        (
-            "criterion 5777 -R 1 -Q -1 --factor 3,107",
-            "N + 1 (they leave 2)",
-        ),
+        ("criterion 5777 -R 1 -Q -1 --factor 3,107", "N + 1 (they leave 2)"),
         ("criterion 31 --factor F20", "at most 32768 bits"),
         ("rank F5 --factor F5", "is not prime"),
-        (
-            "rank (2^521-1)*(2^607-1)",
-            "give its prime factors with --factor",
-        ),
+        ("rank (2^521-1)*(2^607-1)", "give its prime factors with --factor"),
     ]);
 }
 
@@ -107,11 +92,7 @@ fn factors_are_checked() {
 fn a_closed_pipe_is_an_error() {
     let sandbox = Sandbox::new();
     let mut command = sandbox.command(&arguments("terms 0..10^6 --modulo F5"));
-    let mut child = command
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(2));

@@ -11,11 +11,8 @@ use crate::reference;
 
 /// Small pairs often meet the degenerate cases, and primes that divide R or D.
 fn parameters() -> impl Strategy<Value = (i64, i64)> {
-    prop_oneof![
-        (-12..=12i64, -6..=6i64),
-        (-100_000..100_000i64, -100_000..100_000i64)
-    ]
-    .prop_filter("coprime", |(r, q)| r.gcd(q) == 1)
+    prop_oneof![(-12..=12i64, -6..=6i64), (-100_000..100_000i64, -100_000..100_000i64)]
+        .prop_filter("coprime", |(r, q)| r.gcd(q) == 1)
 }
 
 fn odd_prime() -> impl Strategy<Value = u64> {
@@ -160,10 +157,6 @@ fn every_kind_of_fermat_arithmetic_agrees_with_plain_division() {
         let fast = lehmer.terms_modulo(&index, &fermat).unwrap();
         let plain = lehmer.terms_modulo(&index, &(&fermat * 3u8)).unwrap();
         let fermat = BigInt::from(fermat);
-        assert_eq!(
-            (fast.u, fast.v),
-            (plain.u % &fermat, plain.v % &fermat),
-            "F{n}"
-        );
+        assert_eq!((fast.u, fast.v), (plain.u % &fermat, plain.v % &fermat), "F{n}");
     }
 }

@@ -23,13 +23,7 @@ struct Running(Child);
 impl Running {
     fn start(sandbox: &Sandbox, arguments: &str) -> Self {
         let mut command = sandbox.command(&words(&format!("prove {arguments}")));
-        Self(
-            command
-                .stdout(Stdio::null())
-                .stderr(Stdio::null())
-                .spawn()
-                .unwrap(),
-        )
+        Self(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap())
     }
 
     /// Waits until `condition` holds or the run ends.
@@ -54,16 +48,12 @@ impl Drop for Running {
 }
 
 fn work_folder(sandbox: &Sandbox) -> Option<PathBuf> {
-    let name = listing(&sandbox.path("out"))
-        .into_iter()
-        .find(|name| name.ends_with(".work"))?;
+    let name = listing(&sandbox.path("out")).into_iter().find(|name| name.ends_with(".work"))?;
     Some(sandbox.path("out").join(name))
 }
 
 fn working_files(sandbox: &Sandbox) -> Vec<String> {
-    work_folder(sandbox)
-        .map(|folder| listing(&folder))
-        .unwrap_or_default()
+    work_folder(sandbox).map(|folder| listing(&folder)).unwrap_or_default()
 }
 
 fn undisturbed(arguments: &str) -> Value {
@@ -112,9 +102,7 @@ fn a_run_killed_again_and_again_ends_with_the_undisturbed_digest() {
     for test in ["llt", "pepin", "llt --no-proof"] {
         let arguments = format!("15 --out out --save-every 0.005 --test {test}");
         let sandbox = Sandbox::new();
-        let signals = [Signal::KILL, Signal::INT, Signal::KILL, Signal::TERM]
-            .into_iter()
-            .cycle();
+        let signals = [Signal::KILL, Signal::INT, Signal::KILL, Signal::TERM].into_iter().cycle();
         // The delays are scattered, and grow, so that the run ends on a machine of any speed.
         for (round, signal) in (1u64..).zip(signals) {
             let running = Running::start(&sandbox, &arguments);
@@ -128,11 +116,7 @@ fn a_run_killed_again_and_again_ends_with_the_undisturbed_digest() {
                 "{status}"
             );
         }
-        assert_eq!(
-            resume(&sandbox, &arguments).0,
-            undisturbed(&arguments),
-            "{test}"
-        );
+        assert_eq!(resume(&sandbox, &arguments).0, undisturbed(&arguments), "{test}");
         assert_eq!(listing(&sandbox.path("out")).len(), 1);
     }
 }
@@ -154,11 +138,7 @@ fn a_second_run_is_turned_away_while_the_first_lives() {
     let mut first = Running::start(&sandbox, LONG_RUN);
     first.wait_until(|| work_folder(&sandbox).is_some());
     refuse(&sandbox, LONG_RUN, "already running");
-    refuse(
-        &sandbox,
-        &format!("{LONG_RUN} --seed 8 --force"),
-        "already running",
-    );
+    refuse(&sandbox, &format!("{LONG_RUN} --seed 8 --force"), "already running");
     prove(&sandbox, "5 --out out");
     assert_eq!(first.stop(Signal::KILL).signal(), Some(9));
 
@@ -177,10 +157,7 @@ fn each_kind_of_working_file_may_be_cut_short_or_corrupted() {
             ("save-a", "resuming at step"),
             ("save-b", "resuming at step"),
             ("save-a save-b", "ignoring save-b, which is damaged"),
-            (
-                "point-1024 point-2048",
-                "recomputing the damaged point at step 2048",
-            ),
+            ("point-1024 point-2048", "recomputing the damaged point at step 2048"),
         ] {
             let sandbox = copy_of(&original);
             let folder = work_folder(&sandbox).unwrap();
@@ -204,10 +181,7 @@ fn a_run_with_other_options_leaves_unfinished_work_alone() {
     let other = format!("{RUN} --interval 8192");
     let (digest, notes) = resume(&sandbox, &other);
     assert_eq!(digest, undisturbed(&other));
-    assert!(
-        notes.contains("other options") && !notes.contains("resuming"),
-        "{notes}"
-    );
+    assert!(notes.contains("other options") && !notes.contains("resuming"), "{notes}");
 
     let (digest, notes) = resume(&sandbox, &format!("{RUN} --force"));
     assert_eq!(digest, undisturbed(RUN));
@@ -218,13 +192,8 @@ fn a_run_with_other_options_leaves_unfinished_work_alone() {
 fn fail_with_size_limit(sandbox: &Sandbox, blocks: u32) -> String {
     let script = format!("ulimit -f {blocks}; exec \"$0\" prove {RUN}");
     let mut shell = Command::new("sh");
-    shell
-        .args(["-c", &script, env!("CARGO_BIN_EXE_fermatcert")])
-        .current_dir(sandbox.path(""));
-    let output = shell
-        .env("XDG_CONFIG_HOME", sandbox.path("config"))
-        .output()
-        .unwrap();
+    shell.args(["-c", &script, env!("CARGO_BIN_EXE_fermatcert")]).current_dir(sandbox.path(""));
+    let output = shell.env("XDG_CONFIG_HOME", sandbox.path("config")).output().unwrap();
     assert_eq!(output.status.code(), Some(2), "{}", text(&output.stderr));
     text(&output.stderr)
 }

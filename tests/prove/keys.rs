@@ -12,16 +12,9 @@ const STOCK_CHECK: &str = "\
         ssh-keygen -Y verify -f allowed_signers -I author -n fermatcert -s F5.sig";
 
 fn shell(sandbox: &Sandbox, script: &str) -> Result<String, String> {
-    let output = Command::new("sh")
-        .args(["-ec", script])
-        .current_dir(sandbox.path(""))
-        .output()
-        .unwrap();
-    if output.status.success() {
-        Ok(text(&output.stdout))
-    } else {
-        Err(text(&output.stderr))
-    }
+    let output =
+        Command::new("sh").args(["-ec", script]).current_dir(sandbox.path("")).output().unwrap();
+    if output.status.success() { Ok(text(&output.stdout)) } else { Err(text(&output.stderr)) }
 }
 
 fn allow(sandbox: &Sandbox, public_key: &str) {
@@ -32,29 +25,16 @@ fn allow(sandbox: &Sandbox, public_key: &str) {
 #[test]
 fn stock_tools_check_a_signature_made_with_a_key_from_ssh_keygen() {
     let sandbox = Sandbox::new();
-    shell(
-        &sandbox,
-        "ssh-keygen -q -t ed25519 -N '' -C 'an author' -f key",
-    )
-    .unwrap();
+    shell(&sandbox, "ssh-keygen -q -t ed25519 -N '' -C 'an author' -f key").unwrap();
     let line = prove(&sandbox, "5 --key key").remove(0);
     allow(&sandbox, "key.pub");
-    assert!(
-        shell(&sandbox, STOCK_CHECK)
-            .unwrap()
-            .contains(line["signer"].as_str().unwrap())
-    );
+    assert!(shell(&sandbox, STOCK_CHECK).unwrap().contains(line["signer"].as_str().unwrap()));
     assert!(!sandbox.path("config").exists());
 
-    let altered = fs::read_to_string(sandbox.path("F5.llt.json"))
-        .unwrap()
-        .replace("composite", "prime");
+    let altered =
+        fs::read_to_string(sandbox.path("F5.llt.json")).unwrap().replace("composite", "prime");
     fs::write(sandbox.path("F5.llt.json"), altered).unwrap();
-    assert!(
-        shell(&sandbox, STOCK_CHECK)
-            .unwrap_err()
-            .contains("incorrect signature")
-    );
+    assert!(shell(&sandbox, STOCK_CHECK).unwrap_err().contains("incorrect signature"));
 }
 
 #[test]
@@ -64,28 +44,16 @@ fn the_default_key_is_created_once_and_kept_private() {
         |n| text(&sandbox.run(&["prove", n]).stderr).contains("Created the signing key");
     assert!(says_created("4"));
     assert!(!says_created("5"));
-    assert_eq!(
-        listing(&sandbox.path("config/fermatcert")),
-        ["id_ed25519", "id_ed25519.pub"]
-    );
+    assert_eq!(listing(&sandbox.path("config/fermatcert")), ["id_ed25519", "id_ed25519.pub"]);
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;
         assert_eq!(
-            sandbox
-                .path("config/fermatcert/id_ed25519")
-                .metadata()
-                .unwrap()
-                .mode()
-                & 0o777,
+            sandbox.path("config/fermatcert/id_ed25519").metadata().unwrap().mode() & 0o777,
             0o600
         );
     }
-    shell(
-        &sandbox,
-        "ssh-keygen -y -f config/fermatcert/id_ed25519 > derived.pub",
-    )
-    .unwrap();
+    shell(&sandbox, "ssh-keygen -y -f config/fermatcert/id_ed25519 > derived.pub").unwrap();
     for public_key in ["config/fermatcert/id_ed25519.pub", "derived.pub"] {
         allow(&sandbox, public_key);
         shell(&sandbox, STOCK_CHECK).unwrap();
@@ -98,14 +66,9 @@ fn first_runs_that_race_agree_on_one_key() {
     let signers: Vec<_> = std::thread::scope(|scope| {
         let sandbox = &sandbox;
         let runs = ["2", "3", "4", "5"].map(|n| scope.spawn(move || prove(sandbox, n).remove(0)));
-        runs.into_iter()
-            .map(|run| run.join().unwrap()["signer"].take())
-            .collect()
+        runs.into_iter().map(|run| run.join().unwrap()["signer"].take()).collect()
     });
-    assert!(
-        signers.iter().all(|signer| *signer == signers[0]),
-        "{signers:?}"
-    );
+    assert!(signers.iter().all(|signer| *signer == signers[0]), "{signers:?}");
 }
 
 #[test]

@@ -9,17 +9,8 @@ use crate::{listing, prove, read_json, refuse, words};
 fn numbers_come_singly_or_in_ranges_and_only_certificates_remain() {
     let sandbox = Sandbox::new();
     let lines = prove(&sandbox, "F7 f2 3-4 F_1..F_2 --out a/b");
-    assert_eq!(
-        lines
-            .iter()
-            .map(|line| line["n"].clone())
-            .collect::<Vec<_>>(),
-        [7, 2, 3, 4, 1]
-    );
-    assert_eq!(
-        listing(&sandbox.path("a/b")),
-        [1, 2, 3, 4, 7].map(|n| format!("F{n}.llt.json"))
-    );
+    assert_eq!(lines.iter().map(|line| line["n"].clone()).collect::<Vec<_>>(), [7, 2, 3, 4, 1]);
+    assert_eq!(listing(&sandbox.path("a/b")), [1, 2, 3, 4, 7].map(|n| format!("F{n}.llt.json")));
 }
 
 #[test]
@@ -54,15 +45,8 @@ fn a_run_too_large_for_the_machine_is_refused_before_it_starts() {
 #[test]
 fn one_bad_number_does_not_stop_the_others() {
     let sandbox = Sandbox::new();
-    refuse(
-        &sandbox,
-        "1..3 --seed 8 --out out",
-        "does not qualify for F1",
-    );
-    assert_eq!(
-        listing(&sandbox.path("out")),
-        ["F2.llt.json", "F3.llt.json"]
-    );
+    refuse(&sandbox, "1..3 --seed 8 --out out", "does not qualify for F1");
+    assert_eq!(listing(&sandbox.path("out")), ["F2.llt.json", "F3.llt.json"]);
 }
 
 #[test]
@@ -74,21 +58,10 @@ fn a_finished_certificate_is_reported_and_replaced_only_by_force() {
 
     let again = prove(&sandbox, "7").remove(0);
     assert!(again.get("chain_seconds").is_none());
-    again
-        .as_object()
-        .unwrap()
-        .iter()
-        .for_each(|(field, value)| assert_eq!(first[field], *value));
-    refuse(
-        &sandbox,
-        "7 --seed 8",
-        "with seed 5; replace it with --force",
-    );
+    again.as_object().unwrap().iter().for_each(|(field, value)| assert_eq!(first[field], *value));
+    refuse(&sandbox, "7 --seed 8", "with seed 5; replace it with --force");
     refuse(&sandbox, "7 --interval 5", "another choice of --interval");
-    assert_eq!(
-        fs::read_to_string(sandbox.path("F7.llt.json")).unwrap(),
-        compact
-    );
+    assert_eq!(fs::read_to_string(sandbox.path("F7.llt.json")).unwrap(), compact);
 
     prove(&sandbox, "7 --seed 8 --force");
     assert_eq!(read_json(&sandbox, "F7.llt.json")["seed"], 8);
@@ -98,10 +71,8 @@ fn a_finished_certificate_is_reported_and_replaced_only_by_force() {
 fn a_damaged_certificate_is_neither_believed_nor_overwritten() {
     let sandbox = Sandbox::new();
     prove(&sandbox, "7 8");
-    let (path, good) = (
-        sandbox.path("F7.llt.json"),
-        read_json(&sandbox, "F7.llt.json").to_string(),
-    );
+    let (path, good) =
+        (sandbox.path("F7.llt.json"), read_json(&sandbox, "F7.llt.json").to_string());
     for (content, cause) in [
         (good.replace("composite", "prime"), "signature is not valid"),
         (good[..100].into(), "not a certificate"),
@@ -128,12 +99,6 @@ fn provenance_holds_the_program_its_version_and_the_time() {
     let sandbox = Sandbox::new();
     prove(&sandbox, "3");
     let provenance = read_json(&sandbox, "F3.llt.json")["provenance"].take();
-    assert!(
-        provenance
-            .as_object()
-            .unwrap()
-            .keys()
-            .eq(["program", "time", "version"])
-    );
+    assert!(provenance.as_object().unwrap().keys().eq(["program", "time", "version"]));
     assert_eq!(provenance["version"], env!("CARGO_PKG_VERSION"));
 }

@@ -28,14 +28,8 @@ fn assert_rows_match(rows: impl Iterator<Item = Row>) {
         ];
         let line = &sandbox.json(&arguments)[0];
         assert_residues(line, &row);
-        assert_eq!(
-            (&line["n"], &line["test"]),
-            (&index(&row).into(), &test.as_str().into())
-        );
-        assert!(
-            line["verdict"].is_null(),
-            "the plain chain certifies nothing"
-        );
+        assert_eq!((&line["n"], &line["test"]), (&index(&row).into(), &test.as_str().into()));
+        assert!(line["verdict"].is_null(), "the plain chain certifies nothing");
         println!("{line}");
         count += 1;
     }
@@ -44,11 +38,7 @@ fn assert_rows_match(rows: impl Iterator<Item = Row>) {
 
 #[test]
 fn final_residues_match() {
-    assert_rows_match(
-        vectors("final-residues.csv")
-            .into_iter()
-            .filter(|row| index(row) <= 16),
-    );
+    assert_rows_match(vectors("final-residues.csv").into_iter().filter(|row| index(row) <= 16));
 }
 
 #[test]
@@ -69,10 +59,7 @@ fn every_spelling_of_an_index_is_read() {
     let sandbox = Sandbox::new();
     for spelling in ["4", "F4", "f4", "F_4"] {
         let report = sandbox.succeed(&["residue", spelling, "--iterations", "2"]);
-        assert!(
-            report.contains("Res64 000000000000020F"),
-            "23^2 - 2 is 527: {report}"
-        );
+        assert!(report.contains("Res64 000000000000020F"), "23^2 - 2 is 527: {report}");
     }
 }
 
@@ -88,22 +75,10 @@ fn a_seed_that_does_not_qualify_is_pointed_out() {
 fn bad_requests_name_their_cause() {
     let sandbox = Sandbox::new();
     sandbox.fail(&["residue", "0", "--iterations", "1"], 2, "F0 = 3");
-    sandbox.fail(
-        &["residue", "65537", "--iterations", "1"],
-        2,
-        "give the index n",
-    );
-    sandbox.fail(
-        &["residue", "five", "--iterations", "1"],
-        2,
-        "expected the index",
-    );
+    sandbox.fail(&["residue", "65537", "--iterations", "1"], 2, "give the index n");
+    sandbox.fail(&["residue", "five", "--iterations", "1"], 2, "expected the index");
     sandbox.fail(&["residue", "5"], 2, "--iterations");
-    sandbox.fail(
-        &["residue", "5", "--iterations", "1", "--threads", "0"],
-        2,
-        "--threads",
-    );
+    sandbox.fail(&["residue", "5", "--iterations", "1", "--threads", "0"], 2, "--threads");
     sandbox.fail(&["bench", "9..3"], 2, "the range is empty");
 }
 
@@ -112,10 +87,7 @@ fn bad_requests_name_their_cause() {
 fn a_number_that_does_not_fit_is_refused_with_the_amount_needed() {
     let script = "ulimit -v 2000000; exec \"$0\" residue 35 --iterations 1";
     let mut shell = std::process::Command::new("sh");
-    let output = shell
-        .args(["-c", script, env!("CARGO_BIN_EXE_fermatcert")])
-        .output()
-        .unwrap();
+    let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_fermatcert")]).output().unwrap();
     let said = text(&output.stderr);
     assert_eq!(output.status.code(), Some(2), "{said}");
     assert!(said.contains("F35 needs 32.00 GiB of memory"), "{said}");
@@ -126,12 +98,7 @@ fn the_self_test_passes_on_every_back_end() {
     let lines = Sandbox::new().json(&["selftest", "--up-to", "14", "--json"]);
     assert!(lines.iter().all(|line| line["passed"] == true));
     for backend in fermatcert::engine::Backend::available() {
-        assert!(
-            lines
-                .iter()
-                .any(|line| line["backend"] == backend.to_string()),
-            "{backend}"
-        );
+        assert!(lines.iter().any(|line| line["backend"] == backend.to_string()), "{backend}");
     }
 }
 
@@ -140,12 +107,7 @@ fn the_self_test_exits_1_on_a_mismatch_and_2_on_a_bad_table() {
     let sandbox = Sandbox::new();
     let known =
         std::fs::read_to_string(common::repository().join("tests/vectors/interim-residues.csv"));
-    let table = known
-        .unwrap()
-        .lines()
-        .take(2)
-        .collect::<Vec<_>>()
-        .join("\r\n");
+    let table = known.unwrap().lines().take(2).collect::<Vec<_>>().join("\r\n");
     let try_table = |table: &str| std::fs::write(sandbox.path("t.csv"), table).unwrap();
     let arguments = ["selftest", "--table", "t.csv"];
 
@@ -168,9 +130,5 @@ fn bench_projects_a_full_run_from_its_timing() {
     assert!(number("microseconds_per_iteration") > 0.0);
     assert!((number("projected_seconds") / projected - 1.0).abs() < 1e-9);
     assert!(number("memory_bytes") > 4096.0 && number("disk_bytes") > 4096.0);
-    assert!(
-        sandbox
-            .succeed(&["bench", "1", "--test", "pepin"])
-            .contains("a full run")
-    );
+    assert!(sandbox.succeed(&["bench", "1", "--test", "pepin"]).contains("a full run"));
 }

@@ -27,11 +27,7 @@ pub(super) struct CriterionArgs {
 }
 
 pub(super) fn run(args: &CriterionArgs) -> Outcome {
-    let (lehmer, n, format) = (
-        args.parameters.lehmer()?,
-        &args.number.value,
-        args.output.format(),
-    );
+    let (lehmer, n, format) = (args.parameters.lehmer()?, &args.number.value, args.output.format());
     warn_if_slow(n, n.bits() as f64);
     let (lehmer, verdict) = if args.search {
         lehmer.search(n, &args.factors)?
@@ -48,34 +44,12 @@ pub(super) fn run(args: &CriterionArgs) -> Outcome {
     let (r, q, reason) = (lehmer.r(), lehmer.q(), reason(&lehmer, n, &verdict));
     if format == Format::Table {
         let name = &args.number.text;
-        let caveat = if assumed.is_empty() {
-            ""
-        } else {
-            " (conditional, not proved)"
-        };
-        print_line(format_args!(
-            "{name}: {word}{caveat}. With (R, Q) = ({r}, {q}), {reason}."
-        ))?;
+        let caveat = if assumed.is_empty() { "" } else { " (conditional, not proved)" };
+        print_line(format_args!("{name}: {word}{caveat}. With (R, Q) = ({r}, {q}), {reason}."))?;
     } else {
-        let columns = [
-            "number",
-            "r",
-            "q",
-            "verdict",
-            "proved",
-            "assumed_primes",
-            "reason",
-        ];
+        let columns = ["number", "r", "q", "verdict", "proved", "assumed_primes", "reason"];
         let assumed = assumed.iter().map(text).collect();
-        let row = [
-            text(n),
-            text(r),
-            text(q),
-            text(word),
-            proved.into(),
-            assumed,
-            text(reason),
-        ];
+        let row = [text(n), text(r), text(q), text(word), proved.into(), assumed, text(reason)];
         rows::print(format, columns, [row])?;
     }
     match verdict {
@@ -89,14 +63,8 @@ pub(super) fn run(args: &CriterionArgs) -> Outcome {
 }
 
 fn reason(lehmer: &Lehmer, n: &BigUint, verdict: &Verdict) -> String {
-    let above = lehmer
-        .symbols(n)
-        .is_ok_and(|symbols| symbols.apparition(n) > *n);
-    let (index, other) = if above {
-        ("N + 1", "N - 1")
-    } else {
-        ("N - 1", "N + 1")
-    };
+    let above = lehmer.symbols(n).is_ok_and(|symbols| symbols.apparition(n) > *n);
+    let (index, other) = if above { ("N + 1", "N - 1") } else { ("N - 1", "N + 1") };
     let full_rank = format!("N has rank of apparition {index} (8.4.7)");
     match verdict {
         Verdict::Prime => full_rank,

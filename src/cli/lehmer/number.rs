@@ -18,9 +18,7 @@ fn require_size(bits: f64) -> Result<(), String> {
     if bits <= MAX_BITS as f64 {
         return Ok(());
     }
-    Err(format!(
-        "the number is too large: the limit is the size of F{MAX_FERMAT_INDEX}"
-    ))
+    Err(format!("the number is too large: the limit is the size of F{MAX_FERMAT_INDEX}"))
 }
 
 struct Parser<'a> {
@@ -31,10 +29,7 @@ struct Parser<'a> {
 impl Parser<'_> {
     fn eat(&mut self, token: &str) -> bool {
         self.rest = self.rest.trim_start();
-        self.rest
-            .strip_prefix(token)
-            .map(|rest| self.rest = rest)
-            .is_some()
+        self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
     }
 
     fn expected(&self, what: &str) -> String {
@@ -78,11 +73,7 @@ impl Parser<'_> {
             return Err("the expression is nested too deeply".into());
         }
         self.depth += 1;
-        let value = if self.eat("-") {
-            -self.signed()?
-        } else {
-            self.power()?
-        };
+        let value = if self.eat("-") { -self.signed()? } else { self.power()? };
         self.depth -= 1;
         Ok(value)
     }
@@ -92,10 +83,7 @@ impl Parser<'_> {
         if !self.eat("^") {
             return Ok(base);
         }
-        let exponent = self
-            .signed()?
-            .to_biguint()
-            .ok_or("an exponent must not be negative")?;
+        let exponent = self.signed()?.to_biguint().ok_or("an exponent must not be negative")?;
         if base.bits() > 1 {
             require_size(log2(base.magnitude()) * log2(&exponent).exp2())?;
         }
@@ -108,11 +96,7 @@ impl Parser<'_> {
     fn atom(&mut self) -> Result<BigInt, String> {
         if self.eat("(") {
             let value = self.sum()?;
-            return if self.eat(")") {
-                Ok(value)
-            } else {
-                Err(self.expected("')'"))
-            };
+            return if self.eat(")") { Ok(value) } else { Err(self.expected("')'")) };
         }
         if ["F_", "f_", "F", "f"].iter().any(|prefix| self.eat(prefix)) {
             let n = self.digits("the index n of F_n")?;
@@ -136,30 +120,17 @@ fn divide_exactly(dividend: &BigInt, divisor: &BigInt) -> Result<BigInt, String>
         return Err("division by zero".into());
     }
     let (quotient, rest) = dividend.div_rem(divisor);
-    if rest.is_zero() {
-        Ok(quotient)
-    } else {
-        Err("a division leaves a remainder".into())
-    }
+    if rest.is_zero() { Ok(quotient) } else { Err("a division leaves a remainder".into()) }
 }
 
 pub(super) fn integer(text: &str) -> Result<BigInt, String> {
-    let mut parser = Parser {
-        rest: text,
-        depth: 0,
-    };
+    let mut parser = Parser { rest: text, depth: 0 };
     let value = parser.sum()?;
-    if parser.rest.is_empty() {
-        Ok(value)
-    } else {
-        Err(parser.expected("+, -, *, / or ^"))
-    }
+    if parser.rest.is_empty() { Ok(value) } else { Err(parser.expected("+, -, *, / or ^")) }
 }
 
 pub(super) fn natural(text: &str) -> Result<BigUint, String> {
-    integer(text)?
-        .try_into()
-        .map_err(|_| "the number must not be negative".into())
+    integer(text)?.try_into().map_err(|_| "the number must not be negative".into())
 }
 
 /// A number with the text that it came from, which is the shorter way to name it.
@@ -173,10 +144,7 @@ impl FromStr for Written {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        Ok(Self {
-            text: text.split_whitespace().collect(),
-            value: natural(text)?,
-        })
+        Ok(Self { text: text.split_whitespace().collect(), value: natural(text)? })
     }
 }
 
@@ -192,14 +160,8 @@ impl FromStr for Span {
 
     fn from_str(text: &str) -> Result<Self, String> {
         match ["..=", ".."].iter().find_map(|dots| text.split_once(dots)) {
-            Some((first, last)) => Ok(Self {
-                first: first.parse()?,
-                last: natural(last)?,
-            }),
-            None => text.parse().map(|first: Written| Self {
-                last: first.value.clone(),
-                first,
-            }),
+            Some((first, last)) => Ok(Self { first: first.parse()?, last: natural(last)? }),
+            None => text.parse().map(|first: Written| Self { last: first.value.clone(), first }),
         }
     }
 }

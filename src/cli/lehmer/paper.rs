@@ -24,31 +24,19 @@ fn layout(table: u8) -> Layout {
         3 => (Some(2), (0..=24).collect(), [17..21, 13..20]),
         4 => {
             let sparse = [8, 16, 32, 64, 128, 192, 224, 240, 248];
-            (
-                Some(3),
-                (0..=4).chain(sparse).chain(252..=260).collect(),
-                [257..261, 248..261],
-            )
+            (Some(3), (0..=4).chain(sparse).chain(252..=260).collect(), [257..261, 248..261])
         }
         _ => {
             let indices = (11..=15).map(|k| 1 << k).chain(65532..=65540).collect();
             (Some(4), indices, [65537..65541, 65532..65541])
         }
     };
-    Layout {
-        fermat,
-        indices,
-        negative,
-    }
+    Layout { fermat, indices, negative }
 }
 
 /// Prints table 1 to 5.
 pub(super) fn table(table: u8, format: Format) -> Outcome {
-    let Layout {
-        fermat,
-        indices,
-        negative: [negative_u, negative_v],
-    } = layout(table);
+    let Layout { fermat, indices, negative: [negative_u, negative_v] } = layout(table);
     let lehmer = Lehmer::default();
     let modulus = fermat.map(|n| Modulus::new(n).value().clone());
     let entry = |term: BigInt, negative: bool, has_root: bool| match &modulus {
@@ -78,8 +66,6 @@ pub(super) fn chain(n: u32, format: Format) -> Outcome {
     let values = std::iter::successors(Some(modulus.reduce(5u8.into())), |s| {
         Some(modulus.sub(&modulus.reduce(s * s), &two))
     });
-    let rows = (0..modulus.bits() - 1)
-        .zip(values)
-        .map(|(step, s)| [step.into(), text(s)]);
+    let rows = (0..modulus.bits() - 1).zip(values).map(|(step, s)| [step.into(), text(s)]);
     rows::print(format, ["step", "s"], rows)
 }

@@ -51,16 +51,8 @@ fn plain(cell: Value) -> String {
 }
 
 fn csv(cell: Value) -> String {
-    let text = if cell.is_null() {
-        String::new()
-    } else {
-        plain(cell)
-    };
-    if text.contains([',', '"']) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        text
-    }
+    let text = if cell.is_null() { String::new() } else { plain(cell) };
+    if text.contains([',', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
 pub(super) fn print<const N: usize>(
@@ -77,11 +69,8 @@ pub(super) fn print<const N: usize>(
             with_header(rows).try_for_each(|row| writeln!(out, "{}", row.map(csv).join(",")))
         }
         Format::Json => rows.try_for_each(|row| {
-            let fields: Vec<_> = columns
-                .iter()
-                .zip(row)
-                .map(|(name, cell)| format!("\"{name}\":{cell}"))
-                .collect();
+            let fields: Vec<_> =
+                columns.iter().zip(row).map(|(name, cell)| format!("\"{name}\":{cell}")).collect();
             writeln!(out, "{{{}}}", fields.join(","))
         }),
     }
@@ -106,10 +95,8 @@ fn write_table<const N: usize>(
         }
         for row in block {
             // Padded by hand: a format width above 65535 panics.
-            let cells = widths
-                .iter()
-                .zip(row)
-                .map(|(width, cell)| " ".repeat(width - cell.len()) + &cell);
+            let cells =
+                widths.iter().zip(row).map(|(width, cell)| " ".repeat(width - cell.len()) + &cell);
             writeln!(out, "{}", cells.collect::<Vec<_>>().join("  "))?;
         }
     }

@@ -15,16 +15,7 @@ type Legs<V> = [Complex<V>; MAX_LANES];
 /// a + i b and a - i b.
 #[inline(always)]
 fn quarter_turn<V: Vector>(a: Complex<V>, b: Complex<V>) -> (Complex<V>, Complex<V>) {
-    (
-        Complex {
-            re: a.re - b.im,
-            im: a.im + b.re,
-        },
-        Complex {
-            re: a.re + b.im,
-            im: a.im - b.re,
-        },
-    )
+    (Complex { re: a.re - b.im, im: a.im + b.re }, Complex { re: a.re + b.im, im: a.im - b.re })
 }
 
 /// a + c b and a - c b, for c = 1/sqrt(2).
@@ -32,14 +23,8 @@ fn quarter_turn<V: Vector>(a: Complex<V>, b: Complex<V>) -> (Complex<V>, Complex
 fn scaled_pair<V: Vector>(a: Complex<V>, b: Complex<V>) -> (Complex<V>, Complex<V>) {
     let c = V::splat(FRAC_1_SQRT_2);
     (
-        Complex {
-            re: b.re.mul_add(c, a.re),
-            im: b.im.mul_add(c, a.im),
-        },
-        Complex {
-            re: b.re.neg_mul_add(c, a.re),
-            im: b.im.neg_mul_add(c, a.im),
-        },
+        Complex { re: b.re.mul_add(c, a.re), im: b.im.mul_add(c, a.im) },
+        Complex { re: b.re.neg_mul_add(c, a.re), im: b.im.neg_mul_add(c, a.im) },
     )
 }
 
@@ -75,13 +60,7 @@ fn twisted_pair<V: Vector>(
     t: Complex<V>,
 ) -> (Complex<V>, Complex<V>) {
     let (sum, two) = (b.mul_add(t, a), V::splat(2.0));
-    (
-        sum,
-        Complex {
-            re: a.re.mul_sub(two, sum.re),
-            im: a.im.mul_sub(two, sum.im),
-        },
-    )
+    (sum, Complex { re: a.re.mul_sub(two, sum.re), im: a.im.mul_sub(two, sum.im) })
 }
 
 /// A discrete Fourier transform, with the twiddles on its inputs for a split and on its outputs for
@@ -136,20 +115,12 @@ fn first_stage<V: Vector, const MERGING: bool>(
     if MERGING {
         return sum_and_difference(x[j], x[j + gap]);
     }
-    twisted_pair(
-        twist(x[j], j, twiddles),
-        x[j + gap],
-        twiddles[j + gap - 1].widen(),
-    )
+    twisted_pair(twist(x[j], j, twiddles), x[j + gap], twiddles[j + gap - 1].widen())
 }
 
 #[inline(always)]
 fn twist<V: Vector>(x: Complex<V>, power: usize, twiddles: &[impl Twiddle<V>]) -> Complex<V> {
-    if power == 0 {
-        x
-    } else {
-        x * twiddles[power - 1].widen()
-    }
+    if power == 0 { x } else { x * twiddles[power - 1].widen() }
 }
 
 #[inline(always)]
@@ -238,10 +209,7 @@ fn butterfly_transposed<V: Vector, const MERGING: bool>(
     V::transpose(&mut re);
     V::transpose(&mut im);
     unrolled!(j < V::LANES, {
-        x[j] = Complex {
-            re: re[j],
-            im: im[j],
-        };
+        x[j] = Complex { re: re[j], im: im[j] };
     });
     x
 }

@@ -25,10 +25,8 @@ fn biases(grouping: Grouping) -> &'static [(f64, f64); MAX_LANES] {
         let mut digit = 0;
         while digit < digits {
             let bias = UNIT_BIAS * power_of_two(position(digits, digit) as i32);
-            table[digit] = (
-                bias,
-                UNIT_BIAS * power_of_two(position(digits, digit + 1) as i32) - bias,
-            );
+            table[digit] =
+                (bias, UNIT_BIAS * power_of_two(position(digits, digit + 1) as i32) - bias);
             digit += 1;
         }
         table
@@ -51,28 +49,17 @@ pub(super) struct Watch<V> {
 
 impl<V: Vector> Watch<V> {
     pub(super) fn new() -> Self {
-        Self {
-            worst: [V::splat(0.0); MAX_LANES],
-            strayed: V::splat(0.0),
-        }
+        Self { worst: [V::splat(0.0); MAX_LANES], strayed: V::splat(0.0) }
     }
 
     /// The greatest distance from an integer that was seen; 0.5 if a value was too large to tell.
     pub(super) fn round_off(&self, digits: usize) -> f64 {
-        if self
-            .strayed
-            .lanes()
-            .iter()
-            .any(|lane| lane.to_bits() >> (MAGNITUDE_BITS + 1) != 0)
-        {
+        if self.strayed.lanes().iter().any(|lane| lane.to_bits() >> (MAGNITUDE_BITS + 1) != 0) {
             return 0.5;
         }
         let unscaled = |digit: usize| {
             let per_unit = power_of_two(-(position(digits, digit) as i32));
-            self.worst[digit]
-                .lanes()
-                .iter()
-                .map(move |lane| lane * per_unit)
+            self.worst[digit].lanes().iter().map(move |lane| lane * per_unit)
         };
         (0..digits).flat_map(unscaled).fold(0.0, f64::max)
     }
@@ -92,9 +79,7 @@ impl<V: Vector> Place<V> {
     #[inline(always)]
     fn carry(&mut self, value: &mut V, carry: &mut V) {
         let sum = value.mul_add(self.scale, *carry);
-        self.worst = self
-            .worst
-            .max_magnitude(value.neg_mul_add(self.scale, sum - *carry));
+        self.worst = self.worst.max_magnitude(value.neg_mul_add(self.scale, sum - *carry));
         self.strayed = self.strayed.mark_differences(sum, self.bias);
         *carry = sum + self.rebias;
         *value = sum - (*carry - self.rebias);
@@ -177,15 +162,9 @@ pub(super) fn carry_strip<V: Vector>(
                     unrolled!(k < 4, {
                         chains[k] = chains[k].mul_sub(V::splat(per_group), V::splat(UNIT_BIAS));
                     });
-                    let middle = Complex {
-                        re: chains[0],
-                        im: chains[1],
-                    };
+                    let middle = Complex { re: chains[0], im: chains[1] };
                     absorb_in_row(low, middle, previous, biases[1].0);
-                    previous = Complex {
-                        re: chains[2],
-                        im: chains[3],
-                    };
+                    previous = Complex { re: chains[2], im: chains[3] };
                     absorb_in_row(high, previous, middle, biases[1].0);
                     rest = after;
                 }

@@ -14,39 +14,26 @@ pub(super) struct Complex<T> {
 impl<V: Vector> Complex<V> {
     #[inline(always)]
     pub(super) fn zero() -> Self {
-        Self {
-            re: V::splat(0.0),
-            im: V::splat(0.0),
-        }
+        Self { re: V::splat(0.0), im: V::splat(0.0) }
     }
 
     #[inline(always)]
     pub(super) fn splat(value: Complex<f64>) -> Self {
-        Self {
-            re: V::splat(value.re),
-            im: V::splat(value.im),
-        }
+        Self { re: V::splat(value.re), im: V::splat(value.im) }
     }
 
     /// Exchanges the parts. Between two exchanges, every root of unity acts as its inverse.
     #[inline(always)]
     pub(super) fn swapped(self) -> Self {
-        Self {
-            re: self.im,
-            im: self.re,
-        }
+        Self { re: self.im, im: self.re }
     }
 
     /// `self * factor + addend`.
     #[inline(always)]
     pub(super) fn mul_add(self, factor: Self, addend: Self) -> Self {
         Self {
-            re: self
-                .im
-                .neg_mul_add(factor.im, self.re.mul_add(factor.re, addend.re)),
-            im: self
-                .im
-                .mul_add(factor.re, self.re.mul_add(factor.im, addend.im)),
+            re: self.im.neg_mul_add(factor.im, self.re.mul_add(factor.re, addend.re)),
+            im: self.im.mul_add(factor.re, self.re.mul_add(factor.im, addend.im)),
         }
     }
 }
@@ -56,10 +43,7 @@ impl<V: Vector> Add for Complex<V> {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self {
-            re: self.re + other.re,
-            im: self.im + other.im,
-        }
+        Self { re: self.re + other.re, im: self.im + other.im }
     }
 }
 
@@ -68,10 +52,7 @@ impl<V: Vector> Sub for Complex<V> {
 
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        Self {
-            re: self.re - other.re,
-            im: self.im - other.im,
-        }
+        Self { re: self.re - other.re, im: self.im - other.im }
     }
 }
 

@@ -45,11 +45,8 @@ fn load_rows<V: Vector, const G: usize>(shape: &Shape, x: &BigUint, data: &mut [
                             }
                         }
                         unrolled!(digit < G, {
-                            let part = if imaginary {
-                                &mut row[digit].im
-                            } else {
-                                &mut row[digit].re
-                            };
+                            let part =
+                                if imaginary { &mut row[digit].im } else { &mut row[digit].re };
                             *part = balanced_digits::<V, G>(&group, digit);
                         });
                     }
@@ -67,11 +64,7 @@ fn balanced_digits<V: Vector, const G: usize>(group: &[[u64; MAX_LANES]; 3], dig
     let (word, shift) = ((start + 63) / 64, (start + 63) % 64);
     let mut digits = V::splat(0.0);
     for (lane, value) in digits.lanes_mut().iter_mut().enumerate() {
-        let above = if word < 2 {
-            group[word + 1][lane] << 1 << (63 - shift)
-        } else {
-            0
-        };
+        let above = if word < 2 { group[word + 1][lane] << 1 << (63 - shift) } else { 0 };
         let bits = (group[word][lane] >> shift | above) as i32;
         let spare = 31 - (end - start);
         *value = f64::from((bits << spare >> (spare + 1)) + (bits & 1));
@@ -123,12 +116,7 @@ fn sum_by_half_word<V: Vector, const G: usize>(
         let start = position(G, digit);
         // The bias leaves the integer in the low bits of the double.
         let bias = 3.0 * power_of_two(51 + start as i32);
-        let biased = V::splat(bias)
-            + if imaginary {
-                row[digit].im
-            } else {
-                row[digit].re
-            };
+        let biased = V::splat(bias) + if imaginary { row[digit].im } else { row[digit].re };
         for (sum, value) in sums[start / 32].iter_mut().zip(biased.lanes()) {
             *sum += (value.to_bits().wrapping_sub(bias.to_bits()) as i64) << (start % 32);
         }

@@ -46,24 +46,15 @@ pub(super) struct Operands<'a, V> {
 impl<V> Operands<'_, V> {
     fn part(&mut self, start: usize, len: usize) -> Operands<'_, V> {
         let second = self.second.get_mut(start..start + len).unwrap_or_default();
-        Operands {
-            first: &mut self.first[start..start + len],
-            second,
-        }
+        Operands { first: &mut self.first[start..start + len], second }
     }
 
     fn split_at(&mut self, at: usize) -> (Operands<'_, V>, Operands<'_, V>) {
         let first = self.first.split_at_mut(at);
         let second = self.second.split_at_mut(at.min(self.second.len()));
         (
-            Operands {
-                first: first.0,
-                second: second.0,
-            },
-            Operands {
-                first: first.1,
-                second: second.1,
-            },
+            Operands { first: first.0, second: second.0 },
+            Operands { first: first.1, second: second.1 },
         )
     }
 }
@@ -88,13 +79,7 @@ pub(super) fn inner_pass<V: Vector>(
         return;
     }
     for (place, block) in blocks.enumerate() {
-        convolve(
-            plan,
-            job,
-            operands.part(place * stride, plan.shape.block_len()),
-            0,
-            block,
-        );
+        convolve(plan, job, operands.part(place * stride, plan.shape.block_len()), 0, block);
     }
 }
 
@@ -119,21 +104,10 @@ pub(super) fn convolve<V: Vector>(
     let children = node * level.radix..(node + 1) * level.radix;
     if depth + 1 == plan.inner.len() && V::LANES < 8 {
         // Narrow leaves are too small to repay a call each.
-        convolve_leaves(
-            plan,
-            job,
-            operands.part(0, child_len * level.radix),
-            children,
-        );
+        convolve_leaves(plan, job, operands.part(0, child_len * level.radix), children);
     } else {
         for (place, child) in children.enumerate() {
-            convolve(
-                plan,
-                job,
-                operands.part(place * child_len, child_len),
-                depth + 1,
-                child,
-            );
+            convolve(plan, job, operands.part(place * child_len, child_len), depth + 1, child);
         }
     }
     if job.changes_second() {

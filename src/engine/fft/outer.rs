@@ -16,10 +16,7 @@ pub(super) struct Share<V> {
 
 impl<V: Vector> Share<V> {
     pub(super) fn new(shape: &Shape) -> Self {
-        Self {
-            carries: vec![Complex::zero(); shape.blocks],
-            watch: Watch::new(),
-        }
+        Self { carries: vec![Complex::zero(); shape.blocks], watch: Watch::new() }
     }
 }
 
@@ -54,9 +51,7 @@ fn merge<V: Vector>(plan: &Plan<V>, strip: &mut Grid<Complex<V>>) {
 
 fn strips(shape: &Shape, width: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
     let strip_width = shape.strip_rows * shape.row_len();
-    (0..width)
-        .step_by(strip_width)
-        .map(move |start| start..width.min(start + strip_width))
+    (0..width).step_by(strip_width).map(move |start| start..width.min(start + strip_width))
 }
 
 /// Readies digits for their first inner pass.
@@ -76,14 +71,7 @@ pub(super) fn outer_pass<V: Vector>(
 ) {
     let (shape, count) = (&plan.shape, shares.len());
     let start_of = |share: usize| share * (shape.rows_per_block / 2) / count * 2 * shape.row_len();
-    carry_shares(
-        plan,
-        as_grid(shape, data),
-        shares,
-        0,
-        &start_of,
-        ending.continues,
-    );
+    carry_shares(plan, as_grid(shape, data), shares, 0, &start_of, ending.continues);
 
     // Each share's first row waited for the carries out of the share before.
     let mut grid = as_grid(shape, data);
@@ -108,10 +96,7 @@ pub(super) fn outer_pass<V: Vector>(
 fn wrap_round<V: Vector>(top: Complex<V>, addend: i8) -> Complex<V> {
     V::compiled(
         #[inline(always)]
-        || Complex {
-            re: V::splat(f64::from(addend)) - top.im,
-            im: top.re,
-        },
+        || Complex { re: V::splat(f64::from(addend)) - top.im, im: top.re },
     )
 }
 
@@ -140,17 +125,9 @@ fn carry_shares<V: Vector>(
     for columns in strips(&plan.shape, grid.width()) {
         let mut strip = grid.columns(columns.clone());
         merge(plan, &mut strip);
-        carry_strip(
-            &plan.shape,
-            &mut strip,
-            &mut share.carries,
-            &mut share.watch,
-        );
+        carry_strip(&plan.shape, &mut strip, &mut share.carries, &mut share.watch);
         if continues {
-            split(
-                plan,
-                &mut grid.columns(columns.start.max(plan.shape.row_len())..columns.end),
-            );
+            split(plan, &mut grid.columns(columns.start.max(plan.shape.row_len())..columns.end));
         }
     }
 }

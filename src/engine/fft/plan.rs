@@ -44,9 +44,7 @@ impl<V: Vector> Plan<V> {
         let leaf_rows = split(&V::LANES);
 
         let mut leaf_lanes = Vec::new();
-        leaf_lanes
-            .try_reserve_exact(angles.len() / V::LANES * (V::LANES - 1))
-            .ok()?;
+        leaf_lanes.try_reserve_exact(angles.len() / V::LANES * (V::LANES - 1)).ok()?;
         for leaf in angles.chunks_exact(V::LANES) {
             leaf_lanes.extend((1..V::LANES).map(|j| {
                 let mut vector = Complex::<V>::zero();
@@ -57,13 +55,7 @@ impl<V: Vector> Plan<V> {
                 vector
             }));
         }
-        Some(Self {
-            shape,
-            outer,
-            inner,
-            leaf_rows,
-            leaf_lanes,
-        })
+        Some(Self { shape, outer, inner, leaf_rows, leaf_lanes })
     }
 
     #[inline(always)]

@@ -42,11 +42,7 @@ impl<V: Vector, const G: usize> Multiplier<V, G> {
     /// What digit `from` of the other operand is multiplied by, on its way to digit `to`.
     #[inline(always)]
     fn entry(&self, from: usize, to: usize) -> Complex<V> {
-        if from <= to {
-            self.plain[to - from]
-        } else {
-            self.wrapped[to + G - from]
-        }
+        if from <= to { self.plain[to - from] } else { self.wrapped[to + G - from] }
     }
 
     #[inline(always)]
@@ -110,10 +106,7 @@ pub(super) fn multiply_leaves<V: Vector>(
     plan: &Plan<V>,
     nodes: Range<usize>,
 ) {
-    for_grouping!(
-        plan.shape.grouping,
-        multiply_rows::<V>(job, first, second, plan, nodes)
-    );
+    for_grouping!(plan.shape.grouping, multiply_rows::<V>(job, first, second, plan, nodes));
 }
 
 #[inline(never)]
@@ -194,10 +187,7 @@ fn for_each_row<V: Vector, const G: usize>(
             let per_group = V::splat(const { power_of_two(-(group_bits(G) as i32)) });
             for (place, node) in nodes.enumerate() {
                 let Complex { re, im } = plan.lane_twiddles(node)[0];
-                let first_wrap = Complex {
-                    re: re * per_group,
-                    im: im * per_group,
-                };
+                let first_wrap = Complex { re: re * per_group, im: im * per_group };
                 for k in 0..V::LANES {
                     let (re, im) = EIGHTH_ROOTS[k * (8 / V::LANES)];
                     let wrap = first_wrap * Complex::splat(Complex { re, im });

@@ -33,21 +33,9 @@ pub(super) fn relay<V: Vector>(
         // The channel has room, and its receiver is alive.
         let _ = send_empty.send(baton);
     }
-    let without_addend = endings.clone().map(|ending| Ending {
-        addend: 0,
-        ..ending
-    });
+    let without_addend = endings.clone().map(|ending| Ending { addend: 0, ..ending });
     pool.in_place_scope(|scope| {
-        scope.spawn(|_| {
-            run_leg(
-                plan,
-                Job::Follow,
-                follower,
-                full,
-                send_empty,
-                without_addend,
-            )
-        });
+        scope.spawn(|_| run_leg(plan, Job::Follow, follower, full, send_empty, without_addend));
         run_leg(plan, Job::Lead, leader, empty, send_full, endings);
     });
 }
@@ -61,21 +49,14 @@ fn run_leg<'a, V: Vector>(
     endings: impl Iterator<Item = Ending>,
 ) {
     for ending in endings {
-        for (node, block) in runner
-            .data
-            .chunks_exact_mut(plan.shape.block_stride())
-            .enumerate()
-        {
+        for (node, block) in runner.data.chunks_exact_mut(plan.shape.block_stride()).enumerate() {
             // Only a partner's panic closes the channel early, and the scope passes that on.
             let Some(baton) = receive(&incoming) else {
                 return;
             };
             let block = &mut block[..plan.shape.block_len()];
-            let (first, second) = if job == Job::Lead {
-                (block, &mut *baton)
-            } else {
-                (&mut *baton, block)
-            };
+            let (first, second) =
+                if job == Job::Lead { (block, &mut *baton) } else { (&mut *baton, block) };
             convolve(plan, job, Operands { first, second }, 0, node);
             // The leader finishes first, and then has no use for the last batons.
             let _ = outgoing.send(baton);

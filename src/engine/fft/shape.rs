@@ -40,9 +40,7 @@ impl Grouping {
     /// The lowest bit of each of a group's digits, then the group's size.
     #[cfg(test)]
     pub(crate) fn positions(self) -> Vec<usize> {
-        (0..=self.digits())
-            .map(|digit| position(self.digits(), digit))
-            .collect()
+        (0..=self.digits()).map(|digit| position(self.digits(), digit)).collect()
     }
 }
 
@@ -96,9 +94,7 @@ impl Shape {
             blocks,
             rows_per_block: rows / blocks,
             outgrows_cache: bytes > 256 << 10,
-            strip_rows: (STRIP_BYTES / (blocks * row_bytes))
-                .next_multiple_of(2)
-                .max(2),
+            strip_rows: (STRIP_BYTES / (blocks * row_bytes)).next_multiple_of(2).max(2),
         }
     }
 

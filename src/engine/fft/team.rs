@@ -27,15 +27,13 @@ fn help_until(done: &AtomicBool) {
 /// Runs `work` on one thread of `pool`, while the others take what it offers through [`join`].
 pub(super) fn with_team(pool: &rayon::ThreadPool, work: impl FnOnce() + Send) {
     let (work, done) = (Mutex::new(Some(work)), AtomicBool::new(false));
-    pool.broadcast(
-        |_| match work.lock().ok().and_then(|mut work| work.take()) {
-            Some(work) => {
-                let _raise = Raise(&done);
-                work();
-            }
-            None => help_until(&done),
-        },
-    );
+    pool.broadcast(|_| match work.lock().ok().and_then(|mut work| work.take()) {
+        Some(work) => {
+            let _raise = Raise(&done);
+            work();
+        }
+        None => help_until(&done),
+    });
 }
 
 /// Runs both, on two threads if another is free.

@@ -66,14 +66,9 @@ pub(in crate::engine) fn plan_transform(
             let shape = Shape::new(n, grouping, V::LANES);
             let team_shares = threads.min(shape.rows_per_block / 2);
             Some(Box::new(VectorTransform::<V> {
-                operands: [
-                    Buffer::filled(Complex::zero(), shape.padded_len())?,
-                    empty()?,
-                ],
+                operands: [Buffer::filled(Complex::zero(), shape.padded_len())?, empty()?],
                 batons: empty()?,
-                shares: (0..team_shares.max(2))
-                    .map(|_| Share::new(&shape))
-                    .collect(),
+                shares: (0..team_shares.max(2)).map(|_| Share::new(&shape)).collect(),
                 team_shares,
                 scratch: Vec::new(),
                 plan: Plan::new(shape)?,
@@ -108,39 +103,17 @@ fn provide<V: Vector>(buffer: &mut Buffer<Complex<V>>, len: usize) -> Option<()>
 impl<V: Vector> VectorTransform<V> {
     fn run_passes(&mut self, job: Job, endings: impl Iterator<Item = Ending>, shares: usize) {
         let (plan, [first, second]) = (&self.plan, &mut self.operands);
-        let second = if job.changes_second() {
-            &mut second[..]
-        } else {
-            &mut []
-        };
+        let second = if job.changes_second() { &mut second[..] } else { &mut [] };
         let shares = &mut self.shares[..shares];
         // Spare pieces let a thread that is ahead take work from one that is behind.
-        let parts = if shares.len() > 1 {
-            4 * shares.len()
-        } else {
-            1
-        };
+        let parts = if shares.len() > 1 { 4 * shares.len() } else { 1 };
         for ending in endings {
-            inner_pass(
-                plan,
-                job,
-                Operands { first, second },
-                0..plan.shape.blocks,
-                parts,
-            );
+            inner_pass(plan, job, Operands { first, second }, 0..plan.shape.blocks, parts);
             if job.changes_first() {
                 outer_pass(plan, first, shares, ending);
             }
             if job.changes_second() {
-                outer_pass(
-                    plan,
-                    second,
-                    shares,
-                    Ending {
-                        addend: 0,
-                        ..ending
-                    },
-                );
+                outer_pass(plan, second, shares, Ending { addend: 0, ..ending });
             }
         }
     }
@@ -161,10 +134,8 @@ impl<V: Vector> Transform for VectorTransform<V> {
             Step::Product => (Job::Product, 0),
             Step::Pair => (Job::Pair, -2),
         };
-        let endings = (1..=count).map(move |done| Ending {
-            addend,
-            continues: done < count || !finishes,
-        });
+        let endings =
+            (1..=count).map(move |done| Ending { addend, continues: done < count || !finishes });
         for share in &mut self.shares {
             share.watch = Watch::new();
         }
@@ -175,14 +146,8 @@ impl<V: Vector> Transform for VectorTransform<V> {
                 let [first, second] = &mut self.operands;
                 let (first_share, second_share) = self.shares[..2].split_at_mut(1);
                 let runners = (
-                    Runner {
-                        data: first,
-                        share: first_share,
-                    },
-                    Runner {
-                        data: second,
-                        share: second_share,
-                    },
+                    Runner { data: first, share: first_share },
+                    Runner { data: second, share: second_share },
                 );
                 relay(&self.plan, pool, runners, &mut self.batons, endings);
             }
@@ -192,20 +157,10 @@ impl<V: Vector> Transform for VectorTransform<V> {
             _ => self.run_passes(job, endings, 1),
         }
         let digits = self.plan.shape.row_len();
-        Some(
-            self.shares
-                .iter()
-                .map(|share| share.watch.round_off(digits))
-                .fold(0.0, f64::max),
-        )
+        Some(self.shares.iter().map(|share| share.watch.round_off(digits)).fold(0.0, f64::max))
     }
 
     fn unload(&mut self, operand: Operand, x: &mut BigUint) {
-        digits::unload(
-            &self.plan.shape,
-            &self.operands[operand as usize],
-            &mut self.scratch,
-            x,
-        );
+        digits::unload(&self.plan.shape, &self.operands[operand as usize], &mut self.scratch, x);
     }
 }

@@ -81,22 +81,14 @@ impl Vector for Avx512 {
     fn transpose(rows: &mut [Self; MAX_LANES]) {
         #[inline(always)]
         fn interleave(a: Avx512, b: Avx512) -> (Avx512, Avx512) {
-            unsafe {
-                (
-                    Avx512(_mm512_unpacklo_pd(a.0, b.0)),
-                    Avx512(_mm512_unpackhi_pd(a.0, b.0)),
-                )
-            }
+            unsafe { (Avx512(_mm512_unpacklo_pd(a.0, b.0)), Avx512(_mm512_unpackhi_pd(a.0, b.0))) }
         }
         /// The even pairs of lanes of both vectors, then the odd pairs.
         #[inline(always)]
         fn deal_pairs(a: Avx512, b: Avx512) -> (Avx512, Avx512) {
             unsafe {
                 let even = _mm512_shuffle_f64x2::<0b10_00_10_00>(a.0, b.0);
-                (
-                    Avx512(even),
-                    Avx512(_mm512_shuffle_f64x2::<0b11_01_11_01>(a.0, b.0)),
-                )
+                (Avx512(even), Avx512(_mm512_shuffle_f64x2::<0b11_01_11_01>(a.0, b.0)))
             }
         }
         let (a0, a1) = interleave(rows[0], rows[1]);

@@ -23,11 +23,7 @@ impl<T: Copy> Buffer<T> {
     /// `len` copies of `item`, or `None` if the memory cannot be had.
     pub(in crate::engine) fn filled(item: T, len: usize) -> Option<Self> {
         let bytes = len.checked_mul(size_of::<T>())?.max(1);
-        let alignment = if bytes >= WORTH_A_HUGE_PAGE {
-            HUGE_PAGE
-        } else {
-            64
-        };
+        let alignment = if bytes >= WORTH_A_HUGE_PAGE { HUGE_PAGE } else { 64 };
         let layout = Layout::from_size_align(bytes, alignment.max(align_of::<T>())).ok()?;
         let layout = layout.pad_to_align();
         // SAFETY: the layout's size is not zero.

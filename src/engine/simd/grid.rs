@@ -26,19 +26,8 @@ impl<'a, T> Grid<'a, T> {
         stride: usize,
         width: usize,
     ) -> Self {
-        assert!(
-            width <= stride
-                && lines
-                    .checked_mul(stride)
-                    .is_some_and(|len| len <= items.len())
-        );
-        Self {
-            start: items.as_mut_ptr(),
-            lines,
-            stride,
-            width,
-            borrow: PhantomData,
-        }
+        assert!(width <= stride && lines.checked_mul(stride).is_some_and(|len| len <= items.len()));
+        Self { start: items.as_mut_ptr(), lines, stride, width, borrow: PhantomData }
     }
 
     #[inline(always)]
@@ -66,36 +55,21 @@ impl<'a, T> Grid<'a, T> {
         step: usize,
         count: usize,
     ) -> Grid<'_, T> {
-        let last = step
-            .saturating_mul(count.saturating_sub(1))
-            .saturating_add(first);
+        let last = step.saturating_mul(count.saturating_sub(1)).saturating_add(first);
         assert!(step > 0 && last < self.lines);
         let start = self.start.wrapping_add(first * self.stride);
-        Grid {
-            start,
-            lines: count,
-            stride: self.stride.wrapping_mul(step),
-            ..*self
-        }
+        Grid { start, lines: count, stride: self.stride.wrapping_mul(step), ..*self }
     }
 
     #[inline(always)]
     pub(in crate::engine) fn columns(&mut self, range: Range<usize>) -> Grid<'_, T> {
         assert!(range.start <= range.end && range.end <= self.width);
-        Grid {
-            start: self.start.wrapping_add(range.start),
-            width: range.len(),
-            ..*self
-        }
+        Grid { start: self.start.wrapping_add(range.start), width: range.len(), ..*self }
     }
 
     pub(in crate::engine) fn split_columns(self, at: usize) -> (Self, Self) {
         assert!(at <= self.width);
-        let right = Self {
-            start: self.start.wrapping_add(at),
-            width: self.width - at,
-            ..self
-        };
+        let right = Self { start: self.start.wrapping_add(at), width: self.width - at, ..self };
         (Self { width: at, ..self }, right)
     }
 }

@@ -40,9 +40,7 @@ impl Backend {
     /// The back ends that this CPU can run, fastest first.
     pub fn available() -> Vec<Self> {
         let all = [Self::Avx512, Self::Avx2, Self::Portable];
-        all.into_iter()
-            .filter(|backend| backend.is_available())
-            .collect()
+        all.into_iter().filter(|backend| backend.is_available()).collect()
     }
 
     pub(super) fn fastest() -> Self {

@@ -12,10 +12,7 @@ pub(super) struct Portable([f64; 2]);
 impl Portable {
     #[inline(always)]
     fn zip(self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self {
-        Self([
-            operation(self.0[0], other.0[0]),
-            operation(self.0[1], other.0[1]),
-        ])
+        Self([operation(self.0[0], other.0[0]), operation(self.0[1], other.0[1])])
     }
 }
 
@@ -104,9 +101,7 @@ impl Vector for Portable {
     #[inline(always)]
     fn mark_differences(self, a: Self, b: Self) -> Self {
         let differences = a.zip(b, |a, b| f64::from_bits(a.to_bits() ^ b.to_bits()));
-        self.zip(differences, |a, b| {
-            f64::from_bits(a.to_bits() | b.to_bits())
-        })
+        self.zip(differences, |a, b| f64::from_bits(a.to_bits() | b.to_bits()))
     }
 
     #[inline(always)]

@@ -25,20 +25,13 @@ fn examine_after(
 #[test]
 fn the_norm_stays_broken() {
     let flip = |x: &mut Element, _: &Group| x.residue ^= BigUint::from(8u8);
-    assert_eq!(
-        examine_after(&default_plan(Test::Llt, 9), false, 300, flip),
-        Err(Fault::Norm)
-    );
+    assert_eq!(examine_after(&default_plan(Test::Llt, 9), false, 300, flip), Err(Fault::Norm));
 }
 
 #[test]
 fn a_zero_is_degenerate_ever_after() {
     let zero = |x: &mut Element, _: &Group| x.residue = BigUint::ZERO;
-    for plan in [
-        default_plan(Test::Llt, 9),
-        default_plan(Test::Pepin, 9),
-        plain_llt(9),
-    ] {
+    for plan in [default_plan(Test::Llt, 9), default_plan(Test::Pepin, 9), plain_llt(9)] {
         for steps in [0, 1, 2, plan.final_index() - 100] {
             let found = examine_after(&plan, false, steps, zero);
             assert_eq!(found, Err(Fault::Degenerate), "{plan:?} {steps}");
@@ -49,16 +42,9 @@ fn a_zero_is_degenerate_ever_after() {
 #[test]
 fn a_known_factor_sees_a_value_from_the_wrong_step() {
     let restart = |x: &mut Element, group: &Group| *x = group.generator().clone();
-    for plan in [
-        default_plan(Test::Llt, 9),
-        default_plan(Test::Pepin, 9),
-        plain_llt(9),
-    ] {
+    for plan in [default_plan(Test::Llt, 9), default_plan(Test::Pepin, 9), plain_llt(9)] {
         assert_eq!(examine_after(&plan, false, 50, restart), Ok(()));
-        assert_eq!(
-            examine_after(&plan, true, 50, restart),
-            Err(Fault::KnownFactor)
-        );
+        assert_eq!(examine_after(&plan, true, 50, restart), Err(Fault::KnownFactor));
     }
 }
 
@@ -75,13 +61,6 @@ fn the_jacobi_check_sees_about_half_of_the_faults_in_a_plain_chain() {
 #[test]
 fn a_seed_that_truly_degenerates_gets_its_verdict() {
     // The least qualifying seed whose generator has an order that is a power of 2 modulo F5.
-    let plan = Plan::new(
-        5,
-        &Request {
-            seed: Some(1_091_500),
-            ..request(Test::Llt)
-        },
-    )
-    .unwrap();
+    let plan = Plan::new(5, &Request { seed: Some(1_091_500), ..request(Test::Llt) }).unwrap();
     assert_eq!(undisturbed(&plan).final_residue, BigUint::from(2u8));
 }

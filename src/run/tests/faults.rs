@@ -30,9 +30,7 @@ fn draw_step(dice: &mut Dice, plan: &Plan) -> u64 {
     match dice.below(6) {
         0 => dice.below(2),
         1 => last.saturating_sub(dice.below(3)),
-        2 => plan
-            .next_stop(dice.below(last))
-            .saturating_sub(dice.below(2)),
+        2 => plan.next_stop(dice.below(last)).saturating_sub(dice.below(2)),
         _ => dice.below(last + 1),
     }
 }
@@ -45,12 +43,7 @@ fn non_units(n: u32) -> Vec<BigUint> {
     };
     let cofactor = Modulus::new(n).value() / &factor;
     let idempotent = |zero: &BigUint, one| zero * zero.modinv(one).unwrap();
-    vec![
-        idempotent(&factor, &cofactor),
-        idempotent(&cofactor, &factor),
-        factor,
-        cofactor,
-    ]
+    vec![idempotent(&factor, &cofactor), idempotent(&cofactor, &factor), factor, cofactor]
 }
 
 fn draw_injection(dice: &mut Dice, plan: &Plan, non_units: &[BigUint]) -> Injection {
@@ -63,17 +56,8 @@ fn draw_injection(dice: &mut Dice, plan: &Plan, non_units: &[BigUint]) -> Inject
         _ => Damage::MultiplyBy(dice.pick(non_units)),
     };
     let targets = [Target::Residue, Target::Companion, Target::Both];
-    let target = if plan.paired {
-        dice.pick(&targets)
-    } else {
-        Target::Residue
-    };
-    Injection {
-        moment: Moment::Step(draw_step(dice, plan)),
-        target,
-        damage,
-        times: 1,
-    }
+    let target = if plan.paired { dice.pick(&targets) } else { Target::Residue };
+    Injection { moment: Moment::Step(draw_step(dice, plan)), target, damage, times: 1 }
 }
 
 fn campaign(plan: &Plan, runs: u64, may_lack_factors: bool) {
@@ -88,19 +72,13 @@ fn campaign(plan: &Plan, runs: u64, may_lack_factors: bool) {
             save_every_block: dice.below(16) == 0,
             ..Sitting::default()
         };
-        let (evidence, tally) = sitting
-            .run(plan)
-            .unwrap_or_else(|e| panic!("{injection:?}: {e}"));
+        let (evidence, tally) = sitting.run(plan).unwrap_or_else(|e| panic!("{injection:?}: {e}"));
         assert_eq!(evidence, expected, "F{} {injection:?}", plan.n);
         assert_eq!(tally.faults > 0, sitting.has_noted("rolling back"));
         caught += tally.faults;
     }
     // The others were harmless: a sign, say, that the next squaring removed.
-    assert!(
-        caught > runs / 2,
-        "F{}: only {caught} of {runs} faults were noticed",
-        plan.n
-    );
+    assert!(caught > runs / 2, "F{}: only {caught} of {runs} faults were noticed", plan.n);
 }
 
 fn full_campaign(test: Test) {
@@ -143,10 +121,7 @@ fn faults_in_the_checks_and_in_the_proof_are_survived() {
                 damage,
                 times: 1,
             };
-            let mut sitting = Sitting {
-                injections: vec![injection],
-                ..Sitting::default()
-            };
+            let mut sitting = Sitting { injections: vec![injection], ..Sitting::default() };
             assert_eq!(sitting.run(&plan).unwrap().0, expected, "product {product}");
             in_proof += u32::from(sitting.has_noted("the proof failed its own check"));
         }
@@ -156,32 +131,16 @@ fn faults_in_the_checks_and_in_the_proof_are_survived() {
 
 fn zeroing(step: u64, times: u32) -> Injection {
     let damage = Damage::Set(BigUint::ZERO);
-    Injection {
-        moment: Moment::Step(step),
-        target: Target::Residue,
-        damage,
-        times,
-    }
+    Injection { moment: Moment::Step(step), target: Target::Residue, damage, times }
 }
 
 #[test]
 fn a_fault_that_repeats_ends_in_an_error_and_the_save_before_it_stays_good() {
-    for plan in [
-        default_plan(Test::Llt, 9),
-        default_plan(Test::Pepin, 9),
-        plain_llt(9),
-    ] {
+    for plan in [default_plan(Test::Llt, 9), default_plan(Test::Pepin, 9), plain_llt(9)] {
         let injections = vec![zeroing(300, u32::MAX)];
-        let mut sitting = Sitting {
-            injections,
-            save_every_block: true,
-            ..Sitting::default()
-        };
+        let mut sitting = Sitting { injections, save_every_block: true, ..Sitting::default() };
         let error = sitting.run(&plan).unwrap_err();
-        assert!(
-            matches!(error, RunError::RepeatedFault { attempts: 3, .. }),
-            "{error}"
-        );
+        assert!(matches!(error, RunError::RepeatedFault { attempts: 3, .. }), "{error}");
 
         let mut next = sitting.resumed();
         assert_eq!(next.run(&plan).unwrap().0, undisturbed(&plan));
@@ -191,26 +150,13 @@ fn a_fault_that_repeats_ends_in_an_error_and_the_save_before_it_stays_good() {
 
 #[test]
 fn a_zero_in_the_last_steps_gives_neither_a_false_prime_nor_a_false_composite() {
-    for plan in [
-        default_plan(Test::Llt, 4),
-        default_plan(Test::Llt, 9),
-        plain_llt(4),
-        plain_llt(9),
-    ] {
+    for plan in [default_plan(Test::Llt, 4), default_plan(Test::Llt, 9), plain_llt(4), plain_llt(9)]
+    {
         let (expected, last) = (undisturbed(&plan), plan.final_index());
         for step in last - 3..=last {
             let injections = vec![zeroing(step, 1)];
-            let mut sitting = Sitting {
-                injections,
-                without_factors: true,
-                ..Sitting::default()
-            };
-            assert_eq!(
-                sitting.run(&plan).unwrap().0,
-                expected,
-                "F{} step {step}",
-                plan.n
-            );
+            let mut sitting = Sitting { injections, without_factors: true, ..Sitting::default() };
+            assert_eq!(sitting.run(&plan).unwrap().0, expected, "F{} step {step}", plan.n);
         }
     }
 }
@@ -219,15 +165,8 @@ fn a_zero_in_the_last_steps_gives_neither_a_false_prime_nor_a_false_composite() 
 fn a_plain_chain_derives_each_stored_value_twice() {
     let plan = plain_llt(9);
     for step in plan.inner_checkpoints().chain([plan.final_index()]) {
-        let injections = vec![Injection {
-            damage: Damage::Negate,
-            ..zeroing(step, 1)
-        }];
-        let mut sitting = Sitting {
-            injections,
-            without_factors: true,
-            ..Sitting::default()
-        };
+        let injections = vec![Injection { damage: Damage::Negate, ..zeroing(step, 1) }];
+        let mut sitting = Sitting { injections, without_factors: true, ..Sitting::default() };
         assert_eq!(sitting.run(&plan).unwrap().0, undisturbed(&plan));
         assert!(sitting.has_noted("two computations"));
     }

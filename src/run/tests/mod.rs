@@ -18,12 +18,7 @@ use crate::proof::ProofShape;
 const BOTH_TESTS: [Test; 2] = [Test::Llt, Test::Pepin];
 
 fn request(test: Test) -> Request {
-    Request {
-        test,
-        seed: None,
-        interval: None,
-        no_proof: false,
-    }
+    Request { test, seed: None, interval: None, no_proof: false }
 }
 
 fn default_plan(test: Test, n: u32) -> Plan {
@@ -31,31 +26,14 @@ fn default_plan(test: Test, n: u32) -> Plan {
 }
 
 fn plain_llt(n: u32) -> Plan {
-    Plan::new(
-        n,
-        &Request {
-            no_proof: true,
-            ..request(Test::Llt)
-        },
-    )
-    .unwrap()
+    Plan::new(n, &Request { no_proof: true, ..request(Test::Llt) }).unwrap()
 }
 
 /// A plan with a proof, at a size that would not get one by itself.
 fn plan_with_proof(test: Test, n: u32, segments: u64, rounds: u32) -> Plan {
     let interval = NonZeroU64::new((1 << n) / segments);
-    let plan = Plan::new(
-        n,
-        &Request {
-            interval,
-            ..request(test)
-        },
-    )
-    .unwrap();
-    Plan {
-        proof: Some(ProofShape::with_rounds(rounds)),
-        ..plan
-    }
+    let plan = Plan::new(n, &Request { interval, ..request(test) }).unwrap();
+    Plan { proof: Some(ProofShape::with_rounds(rounds)), ..plan }
 }
 
 #[derive(Clone, Default)]
@@ -71,8 +49,7 @@ impl Storage for Memory {
     }
 
     fn write(&mut self, name: &str, bytes: &[u8]) -> Result<(), RunError> {
-        self.files
-            .insert(name.into(), bytes[..bytes.len() / 2].to_vec());
+        self.files.insert(name.into(), bytes[..bytes.len() / 2].to_vec());
         self.commit(name, bytes)
     }
 
@@ -125,22 +102,11 @@ impl Sitting {
     fn run(&mut self, plan: &Plan) -> Result<(Evidence, Tally), RunError> {
         let stop = AtomicUsize::new(0);
         let surroundings = Surroundings {
-            engine: &EngineOptions {
-                threads: 1.try_into().ok(),
-                ..EngineOptions::default()
-            },
+            engine: &EngineOptions { threads: 1.try_into().ok(), ..EngineOptions::default() },
             storage: &mut self.storage,
-            observer: &mut Listener {
-                notes: &mut self.notes,
-                stop_at: self.stop_at,
-                stop: &stop,
-            },
+            observer: &mut Listener { notes: &mut self.notes, stop_at: self.stop_at, stop: &stop },
             stop: &stop,
-            save_period: if self.save_every_block {
-                Duration::ZERO
-            } else {
-                Duration::MAX
-            },
+            save_period: if self.save_every_block { Duration::ZERO } else { Duration::MAX },
         };
         let mut run = Run::new(plan, surroundings)?;
         run.group.injector.pending = self.injections.clone();
@@ -152,14 +118,8 @@ impl Sitting {
 
     /// The next sitting, on the same files.
     fn resumed(&self) -> Self {
-        let storage = Memory {
-            files: self.storage.files.clone(),
-            writes_left: None,
-        };
-        Self {
-            storage,
-            ..Self::default()
-        }
+        let storage = Memory { files: self.storage.files.clone(), writes_left: None };
+        Self { storage, ..Self::default() }
     }
 
     fn has_noted(&self, words: &str) -> bool {

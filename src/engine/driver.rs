@@ -11,7 +11,7 @@ use super::governor::{Governor, Mode};
 use super::{Backend, EngineError, memory_for};
 
 /// Below these indexes, handing data to another core takes longer than working on it.
-const FIRST_TEAM_INDEX: u32 = 21;
+const FIRST_TEAM_INDEX: u32 = 19;
 const FIRST_RELAY_INDEX: u32 = 17;
 
 pub(super) struct Driver {

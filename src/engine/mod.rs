@@ -203,8 +203,8 @@ impl Engine {
     }
 }
 
-/// Each operand takes a transform and a residue. Twiddles take under half a transform, and unloading
-/// takes one more residue.
+/// Each operand takes a transform and a residue. Twiddles take under half a transform, and reducing a
+/// result may take one more residue.
 fn memory_for(n: u32, grouping: Grouping, products: bool) -> u64 {
     let (transform, residue) = (8 * grouping.length(n), (1u64 << n) / 8);
     let operands = if products { 2 } else { 1 };

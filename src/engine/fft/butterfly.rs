@@ -2,9 +2,8 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::complex::Complex;
 use super::plan::{Level, Plan};
-use crate::engine::simd::{Grid, MAX_LANES, Vector};
+use crate::engine::simd::{Complex, Grid, MAX_LANES, Vector};
 
 pub(super) const SPLIT: bool = false;
 pub(super) const MERGE: bool = true;

@@ -7,9 +7,8 @@
 //! values must also stay below 2^49 u. The bias is (3 2^51 + 2^49) u, which makes a sum's top 14 bits
 //! equal to the bias's exactly when it is in range. Infinities and NaNs fail that test too.
 
-use super::complex::Complex;
 use super::shape::{Grouping, Shape, group_bits, position, power_of_two};
-use crate::engine::simd::{Grid, MAX_LANES, Vector, prefetch};
+use crate::engine::simd::{Complex, Grid, MAX_LANES, Vector, prefetch};
 
 /// A digit this far from an integer is not trusted. To be rounded wrongly and unnoticed, one would
 /// have to be off by 0.625 while every other stayed below 0.375.

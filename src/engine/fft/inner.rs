@@ -2,11 +2,10 @@
 //! stay in cache.
 
 use super::butterfly::{MERGE, SPLIT, sweep, sweep_leaves};
-use super::complex::Complex;
 use super::plan::{Level, Plan};
 use super::pointwise::multiply_leaves;
 use super::team::join;
-use crate::engine::simd::{Grid, Vector};
+use crate::engine::simd::{Complex, Grid, Vector};
 
 /// What a pass does with its two operands.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -44,7 +44,6 @@ macro_rules! for_grouping {
 
 mod butterfly;
 mod carry;
-mod complex;
 mod digits;
 mod inner;
 mod outer;

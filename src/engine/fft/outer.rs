@@ -2,11 +2,10 @@
 
 use super::butterfly::{MERGE, SPLIT, sweep};
 use super::carry::{Watch, absorb_late, carry_strip};
-use super::complex::Complex;
 use super::plan::Plan;
 use super::shape::Shape;
 use super::team::join;
-use crate::engine::simd::{Grid, Vector};
+use crate::engine::simd::{Complex, Grid, Vector};
 
 /// What one thread needs to carry through its share of the columns.
 pub(super) struct Share<V> {

@@ -1,8 +1,7 @@
 //! The twiddle factors of one transform, computed once.
 
-use super::complex::Complex;
 use super::shape::Shape;
-use crate::engine::simd::Vector;
+use crate::engine::simd::{Complex, Vector};
 
 /// One depth of the splitting tree. The children of node j are the nodes j r + k of the next level.
 pub(super) struct Level {

@@ -6,11 +6,10 @@
 use std::f64::consts::FRAC_1_SQRT_2 as DIAGONAL;
 use std::ops::Range;
 
-use super::complex::Complex;
 use super::inner::Job;
 use super::plan::Plan;
 use super::shape::{Grouping, group_bits, power_of_two};
-use crate::engine::simd::{Vector, prefetch};
+use crate::engine::simd::{Complex, Vector, prefetch};
 
 const EIGHTH_ROOTS: [(f64, f64); 8] = [
     (1.0, 0.0),

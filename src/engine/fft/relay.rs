@@ -3,11 +3,10 @@
 
 use std::sync::mpsc::{Receiver, SyncSender, TryRecvError, sync_channel};
 
-use super::complex::Complex;
 use super::inner::{Job, Operands, convolve};
 use super::outer::{Ending, Share, outer_pass};
 use super::plan::Plan;
-use crate::engine::simd::Vector;
+use crate::engine::simd::{Complex, Vector};
 
 /// How many blocks the leader may be ahead. More would push the operands out of the L2 cache.
 pub(super) const BATONS: usize = 4;

@@ -4,7 +4,6 @@ use num_bigint::BigUint;
 use rayon::ThreadPool;
 
 use super::carry::Watch;
-use super::complex::Complex;
 use super::digits;
 use super::inner::{Job, Operands, inner_pass};
 use super::outer::{Ending, Share, first_pass, outer_pass};
@@ -12,7 +11,7 @@ use super::plan::Plan;
 use super::relay::{BATONS, Runner, relay};
 use super::shape::{Grouping, Shape};
 use super::team::with_team;
-use crate::engine::simd::{Backend, Buffer, Vector, WithVector, dispatch};
+use crate::engine::simd::{Backend, Buffer, Complex, Vector, WithVector, dispatch};
 
 #[derive(Clone, Copy)]
 pub(in crate::engine) enum Operand {
@@ -41,7 +40,7 @@ pub(in crate::engine) enum Schedule<'a> {
 }
 
 /// Operands are loaded, taken through one or more runs of which only the last `finishes`, and
-/// unloaded. `None` means that memory ran out.
+/// unloaded once. `None` means that memory ran out.
 pub(in crate::engine) trait Transform: Send {
     fn load(&mut self, operand: Operand, x: &BigUint) -> Option<()>;
     /// Returns the worst round-off of these steps.
@@ -70,7 +69,6 @@ pub(in crate::engine) fn plan_transform(
                 batons: empty()?,
                 shares: (0..team_shares.max(2)).map(|_| Share::new(&shape)).collect(),
                 team_shares,
-                scratch: Vec::new(),
                 plan: Plan::new(shape)?,
             }))
         }
@@ -86,7 +84,6 @@ struct VectorTransform<V: Vector> {
     batons: Buffer<Complex<V>>,
     shares: Vec<Share<V>>,
     team_shares: usize,
-    scratch: Vec<u32>,
 }
 
 fn empty<V: Vector>() -> Option<Buffer<Complex<V>>> {
@@ -161,6 +158,6 @@ impl<V: Vector> Transform for VectorTransform<V> {
     }
 
     fn unload(&mut self, operand: Operand, x: &mut BigUint) {
-        digits::unload(&self.plan.shape, &self.operands[operand as usize], &mut self.scratch, x);
+        digits::unload(&self.plan.shape, &mut self.operands[operand as usize], x);
     }
 }

@@ -1,7 +1,8 @@
 //! The vector types that the kernels are written over, and the memory that they work in.
 //!
-//! This module holds all of the project's unsafe code, for three reasons: CPU intrinsics, aligned
-//! allocation in huge pages ([`Buffer`]), and strided views that threads can share ([`Grid`]).
+//! This module holds all of the project's unsafe code, for four reasons: CPU intrinsics, aligned
+//! allocation in huge pages ([`Buffer`]), strided views that threads can share ([`Grid`]), and reusing
+//! a transform's memory for its result ([`as_half_words`]).
 //!
 //! An intrinsic is sound only on a CPU that has it. The types that use intrinsics are private to
 //! this module, and [`dispatch`] is the only code that names them, after it has asked the CPU.
@@ -13,12 +14,14 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod buffer;
+mod complex;
 mod grid;
 mod portable;
 
 use std::ops::{Add, Mul, Sub};
 
 pub(super) use buffer::Buffer;
+pub(super) use complex::{Complex, as_half_words};
 pub(super) use grid::Grid;
 
 /// The most lanes that a vector has, which is also the largest radix.

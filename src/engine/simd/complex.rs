@@ -2,40 +2,48 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use crate::engine::simd::Vector;
+use super::Vector;
 
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub(super) struct Complex<T> {
-    pub(super) re: T,
-    pub(super) im: T,
+pub(in crate::engine) struct Complex<T> {
+    pub(in crate::engine) re: T,
+    pub(in crate::engine) im: T,
 }
 
 impl<V: Vector> Complex<V> {
     #[inline(always)]
-    pub(super) fn zero() -> Self {
+    pub(in crate::engine) fn zero() -> Self {
         Self { re: V::splat(0.0), im: V::splat(0.0) }
     }
 
     #[inline(always)]
-    pub(super) fn splat(value: Complex<f64>) -> Self {
+    pub(in crate::engine) fn splat(value: Complex<f64>) -> Self {
         Self { re: V::splat(value.re), im: V::splat(value.im) }
     }
 
     /// Exchanges the parts. Between two exchanges, every root of unity acts as its inverse.
     #[inline(always)]
-    pub(super) fn swapped(self) -> Self {
+    pub(in crate::engine) fn swapped(self) -> Self {
         Self { re: self.im, im: self.re }
     }
 
     /// `self * factor + addend`.
     #[inline(always)]
-    pub(super) fn mul_add(self, factor: Self, addend: Self) -> Self {
+    pub(in crate::engine) fn mul_add(self, factor: Self, addend: Self) -> Self {
         Self {
             re: self.im.neg_mul_add(factor.im, self.re.mul_add(factor.re, addend.re)),
             im: self.im.mul_add(factor.re, self.re.mul_add(factor.im, addend.im)),
         }
     }
+}
+
+/// The memory of `items`, as 32-bit integers.
+#[inline(always)]
+pub(in crate::engine) fn as_half_words<V: Vector>(items: &mut [Complex<V>]) -> &mut [u32] {
+    // SAFETY: the vector types, all in this module, are doubles without padding, and so is a pair of
+    // them. Every bit pattern is valid for doubles and for integers.
+    unsafe { std::slice::from_raw_parts_mut(items.as_mut_ptr().cast(), size_of_val(items) / 4) }
 }
 
 impl<V: Vector> Add for Complex<V> {

@@ -8,7 +8,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-# Dependencies are shared with the checkout's debug build, while the programs land elsewhere.
+# Dependencies are shared with the checkout's release build, while the programs land elsewhere.
 export CARGO_BUILD_BUILD_DIR=${CARGO_TARGET_DIR:-$repository/target}
 export CARGO_TARGET_DIR=$work/target
 export XDG_CONFIG_HOME=$work/config
@@ -19,7 +19,7 @@ fail() {
 }
 
 # install ROOT [arguments of cargo install]
-install() { PATH=$work/$1/bin:$PATH cargo install --quiet --locked --debug --root "$work/$1" "${@:2}"; }
+install() { PATH=$work/$1/bin:$PATH cargo install --quiet --locked --root "$work/$1" "${@:2}"; }
 
 # prove_and_check ROOT
 prove_and_check() {
@@ -57,12 +57,9 @@ for package in runner checker; do
 done
 
 echo "From the packages, both programs prove and check F14"
-# The unpacked checker stands in for the registry's, and gets the workspace's debug profile.
+# The unpacked checker stands in for the registry's.
 mkdir .cargo
-cat >.cargo/config.toml <<CONFIGURATION
-patch.crates-io.fermatcert-check.path = "$work/checker"
-$(sed -n '/^\[profile\.dev/,/^$/p' "$repository/Cargo.toml")
-CONFIGURATION
+echo "patch.crates-io.fermatcert-check.path = '$work/checker'" >.cargo/config.toml
 (cd runner && cargo update --quiet fermatcert-check)
 install from-packages --path checker
 install from-packages --path runner

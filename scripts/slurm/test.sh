@@ -2,7 +2,7 @@
 # Tests both job scripts on a real Slurm, and the GNU parallel recipe. Needs parallel, jq and what
 # one-node.sh needs:
 #
-#   sudo scripts/slurm/test.sh target/debug/fermatcert
+#   sudo scripts/slurm/test.sh target/release/fermatcert
 set -euo pipefail
 
 here=$(dirname "$(realpath "$0")")

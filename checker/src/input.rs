@@ -180,3 +180,16 @@ pub(crate) fn require_size_for(n: u32, stored_size: u64, longest_residue_bits: u
     );
     Ok(())
 }
+
+/// The real limit is too large to reach with a file.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reading_stops_at_the_limit() {
+        let read_bytes = |count| read(io::repeat(b' ').take(count), 100_000, recognise);
+        assert_eq!(read_bytes(100_000).unwrap().bytes.len(), 100_000);
+        assert!(read_bytes(100_001).err().unwrap().to_string().contains("over the limit"));
+    }
+}

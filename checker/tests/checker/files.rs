@@ -52,7 +52,7 @@ fn wrong_files_name_their_cause() {
         (b"", "empty"),
         (&text.as_bytes()[..200], "truncated"),
         (&gzipped[..200], "truncated"),
-        (&wide[..201], "truncated"),
+        (&wide[..201], "UTF-16 text is truncated"),
         (&gzip(&gzipped), "gzipped twice"),
         (b"\n<!DOCTYPE html><title>404</title>", "HTML"),
         (b"version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 1\n", "Git LFS pointer"),

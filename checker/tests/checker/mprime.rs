@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use fermatcert_check::{Error, Method, Options, Report, Verdict};
+use fermatcert_check::{Error, Method, Options, Receipts, Report, Verdict};
 use num_bigint::BigUint;
 use num_traits::One;
 use sha3::{Digest, Sha3_256};
@@ -121,6 +121,12 @@ fn the_report_says_unsigned_and_how_strong() {
     }
     folder.write("allowed", format!("author {}", AUTHOR.public()));
     assert_says(&folder.run(&["any name", "--trust", "allowed"], 1), "unsigned");
+}
+
+#[test]
+fn receipts_do_not_apply() {
+    let merging = options(|options| options.receipts = Some(Receipts::read(&[""; 0])));
+    assert_malformed(check_bytes(F12.honest(), &merging), "only for certificates");
 }
 
 #[test]

@@ -218,3 +218,18 @@ fn a_countersignature_cannot_be_moved_promoted_or_edited() {
     let wrong = VERIFIER.sign(COUNTERSIGNATURE_NAMESPACE, "{}");
     assert_refuted(certificate.with_countersignature(Method::Replay, &wrong), "bad signature");
 }
+
+#[test]
+fn a_countersignature_needs_an_author_and_room() {
+    let add_to = |authors: usize| {
+        let mut document = f5();
+        document["signatures"] = Value::Array(vec![document["signatures"][0].clone(); authors]);
+        let certificate = Certificate::from_reader(document.to_string().as_bytes()).unwrap();
+        let message = certificate.countersignature_message(Method::Replay).unwrap();
+        let signature = VERIFIER.sign(COUNTERSIGNATURE_NAMESPACE, &message);
+        certificate.with_countersignature(Method::Replay, &signature)
+    };
+    assert_refuted(add_to(0), "the author has not signed");
+    assert_malformed(add_to(256), "at the limit of 256");
+    assert_eq!(check_bytes(add_to(255).unwrap(), &Default::default()).unwrap().signers.len(), 256);
+}

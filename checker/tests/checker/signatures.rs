@@ -60,9 +60,12 @@ fn the_armour_may_be_laid_out_in_any_way() {
 
 #[test]
 fn signatures_made_by_ssh_keygen() {
-    for (kind, hash, valid) in
-        [("ed25519", "sha512", true), ("ed25519", "sha256", true), ("ecdsa", "sha512", false)]
-    {
+    for (kind, hash, status, phrase) in [
+        ("ed25519", "sha512", 0, "trusted as author"),
+        ("ed25519", "sha256", 0, "trusted as author"),
+        ("ecdsa", "sha512", 1, "not an Ed25519 SSHSIG"),
+        ("rsa", "sha512", 1, "the key is \"ssh-rsa\", not Ed25519"),
+    ] {
         let (folder, mut document) = (Folder::new(), f5());
         let keygen = |arguments: &[&str]| {
             let mut command = Command::new("ssh-keygen");
@@ -84,8 +87,7 @@ fn signatures_made_by_ssh_keygen() {
         let signature = std::fs::read_to_string(folder.path("message.sig")).unwrap();
         document["signatures"] = json!([{ "signature": signature }]);
         folder.write("F5.json", document.to_string());
-        let text = folder.run(&["F5.json", "--trust", "key.pub"], i32::from(!valid));
-        assert_says(&text, if valid { "trusted as author" } else { "Ed25519" });
+        assert_says(&folder.run(&["F5.json", "--trust", "key.pub"], status), phrase);
     }
 }
 

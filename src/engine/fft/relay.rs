@@ -8,8 +8,11 @@ use super::outer::{Ending, Share, outer_pass};
 use super::plan::Plan;
 use crate::engine::simd::{Complex, Vector};
 
-/// How many blocks the leader may be ahead. More would push the operands out of the L2 cache.
-pub(super) const BATONS: usize = 4;
+/// How many blocks the leader may be ahead. A lead of more than a step lets each thread ride out the
+/// other's delays, and pays while the batons take little of the cache.
+pub(super) fn baton_count<V>(plan: &Plan<V>) -> usize {
+    ((3 << 19) / (plan.shape.block_len() * size_of::<Complex<V>>())).clamp(4, 12)
+}
 
 /// One thread's operand, and what its carries need.
 pub(super) struct Runner<'a, V> {

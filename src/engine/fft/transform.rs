@@ -8,7 +8,7 @@ use super::digits;
 use super::inner::{Job, Operands, inner_pass};
 use super::outer::{Ending, Share, first_pass, outer_pass};
 use super::plan::Plan;
-use super::relay::{BATONS, Runner, relay};
+use super::relay::{Runner, baton_count, relay};
 use super::shape::{Grouping, Shape};
 use super::team::with_team;
 use crate::engine::simd::{Backend, Buffer, Complex, Vector, WithVector, dispatch};
@@ -138,8 +138,7 @@ impl<V: Vector> Transform for VectorTransform<V> {
         }
         match schedule {
             Schedule::Relay(pool) if job == Job::Pair => {
-                let shape = &self.plan.shape;
-                provide(&mut self.batons, BATONS * shape.block_len())?;
+                provide(&mut self.batons, baton_count(&self.plan) * self.plan.shape.block_len())?;
                 let [first, second] = &mut self.operands;
                 let (first_share, second_share) = self.shares[..2].split_at_mut(1);
                 let runners = (

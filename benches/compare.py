@@ -23,7 +23,7 @@ PLAIN, TEAM, AVX2, PORTABLE = "1 thread", "2 threads", "AVX2", "portable"
 PAIR, PAIR_ON_TWO = "certified, 1 thread", "certified, 2 threads"
 GMP, MLUCAS = "GMP", "Mlucas"
 
-# Microseconds a step, by contestant and then by n.
+# Microseconds a step (for PAIR, plain steps), by contestant and then by n.
 Timings = dict[str, dict[int, float]]
 
 
@@ -48,18 +48,25 @@ def time_certified(program: Path, n: int, threads: int) -> float:
     return float(json.loads(line)["microseconds_per_certified_iteration"])
 
 
+def certified_in_plain_steps(program: Path, n: int) -> float:
+    """`bench` alternates the two kinds of step, which pairs them more closely than a round does."""
+    line = json.loads(output_of(program, "bench", n, "--threads", 1, "--json"))
+    return float(line["microseconds_per_certified_iteration"] / line["microseconds_per_iteration"])
+
+
 def time_gmp(program: Path, n: int) -> float:
     return float(output_of(program, n, steps_for(n, 0.25, 30)).split()[1])
 
 
-def time_mlucas(program: Path, n: int, lengths: list[int]) -> float:
-    """The best of the transform lengths, in units of 1024 doubles, and of their radix sets."""
-    steps = 1000 if n < 24 else 100
+def time_mlucas(program: Path, n: int, choices: list[list[str]]) -> float:
+    """The best of the choices: each a length, in 1024 doubles, with one radix set or with all."""
+    steps = 1000
     seconds: list[float] = []
-    for length in lengths:
+    for length, *radix_set in choices:
         with tempfile.TemporaryDirectory() as folder:
             options = ("-f", n, "-fft", length, "-iters", steps, "-shift", 0)
-            log = output_of(program.resolve(), *options, folder=folder)
+            only = ["-radset", *radix_set] if radix_set else []
+            log = output_of(program.resolve(), *options, *only, folder=folder)
         clocks = re.findall(r"Clocks = (\d+):(\d+):([\d.]+)", log)
         seconds += [3600 * int(h) + 60 * int(m) + float(s) for h, m, s in clocks]
     return min(seconds) * 1e6 / steps
@@ -84,11 +91,11 @@ def contestants(args: argparse.Namespace, n: int) -> dict[str, Callable[[], floa
         PORTABLE: lambda: time_residue(ours, n, 5, "--threads", 1, "--backend", "portable"),
     }
     if 18 <= n <= 22:
-        found[PAIR] = lambda: time_certified(ours, n, 1)
+        found[PAIR] = lambda: certified_in_plain_steps(ours, n)
         found[PAIR_ON_TWO] = lambda: time_certified(ours, n, 2)
-    lengths = [int(pair.split(":")[1]) for pair in args.mlucas_fft if pair.startswith(f"{n}:")]
-    if args.mlucas and lengths:
-        found[MLUCAS] = lambda: time_mlucas(args.mlucas, n, lengths)
+    choices = [choice.split(":")[1:] for choice in args.mlucas_fft if choice.startswith(f"{n}:")]
+    if args.mlucas and choices:
+        found[MLUCAS] = lambda: time_mlucas(args.mlucas, n, choices)
     return found
 
 
@@ -128,7 +135,7 @@ def main() -> None:
     parser.add_argument("--fermatcert", type=Path, default=Path("target/release/fermatcert"))
     parser.add_argument("--gmp", type=Path, required=True)
     parser.add_argument("--mlucas", type=Path)
-    parser.add_argument("--mlucas-fft", nargs="*", default=[], metavar="N:LENGTH")
+    parser.add_argument("--mlucas-fft", nargs="*", default=[], metavar="N:LENGTH[:RADIX_SET]")
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--plot", type=Path, help="write an SVG plot to this file")
     args = parser.parse_args()
@@ -140,7 +147,7 @@ def main() -> None:
         "µs a step, 1 thread": timings[PLAIN],
         "Speed against Mlucas, 1 thread": ratio(timings, MLUCAS, PLAIN),
         "Speed of AVX2 against AVX-512": ratio(timings, PLAIN, AVX2),
-        "Certified LLT step, 1 thread, in plain steps": ratio(timings, PAIR, PLAIN),
+        "Certified LLT step, 1 thread, in plain steps": timings[PAIR],
         "The same on 2 threads": ratio(timings, PAIR_ON_TWO, PLAIN),
         "Peak memory, in transforms": {
             n: peak_memory(args.fermatcert, n) for n in args.indexes if n >= 24

@@ -32,9 +32,10 @@ def steps_for(n: int, seconds: float, slowdown: float) -> int:
     return n + max(round(64 / slowdown), 4, round(seconds * 1e10 / 2**n / slowdown))
 
 
-def output_of(*command: object, folder: str | None = None) -> str:
+def output_of(*command: object, folder: str | None = None, with_notes: bool = False) -> str:
     words = [str(word) for word in command]
-    return subprocess.run(words, check=True, capture_output=True, text=True, cwd=folder).stdout
+    done = subprocess.run(words, check=True, capture_output=True, text=True, cwd=folder)
+    return done.stdout + done.stderr if with_notes else done.stdout
 
 
 def time_residue(program: Path, n: int, slowdown: float, *options: object) -> float:
@@ -66,9 +67,11 @@ def time_mlucas(program: Path, n: int, choices: list[list[str]]) -> float:
         with tempfile.TemporaryDirectory() as folder:
             options = ("-f", n, "-fft", length, "-iters", steps, "-shift", 0)
             only = ["-radset", *radix_set] if radix_set else []
-            log = output_of(program.resolve(), *options, *only, folder=folder)
+            log = output_of(program.resolve(), *options, *only, folder=folder, with_notes=True)
         clocks = re.findall(r"Clocks = (\d+):(\d+):([\d.]+)", log)
         seconds += [3600 * int(h) + 60 * int(m) + float(s) for h, m, s in clocks]
+    if not seconds:
+        raise SystemExit(f"Mlucas gave no timing for F{n}; try another --mlucas-fft")
     return min(seconds) * 1e6 / steps
 
 

@@ -5,13 +5,19 @@ set -euo pipefail
 
 repository=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
 cd "$work"
 
 # Dependencies are shared with the checkout's release build, while the programs land elsewhere.
 export CARGO_BUILD_BUILD_DIR=${CARGO_TARGET_DIR:-$repository/target}
 export CARGO_TARGET_DIR=$work/target
 export XDG_CONFIG_HOME=$work/config
+
+# Cargo would take the checkout's build of the two crates for one from Git, and the other way round.
+forget_builds() {
+    cargo clean --quiet --release -p fermatcert -p fermatcert-check --manifest-path "$repository/Cargo.toml"
+}
+trap 'forget_builds; rm -rf "$work"' EXIT
+forget_builds
 
 fail() {
     echo "FAILED: $*" >&2

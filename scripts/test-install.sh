@@ -14,7 +14,7 @@ export XDG_CONFIG_HOME=$work/config
 
 # Cargo would take the checkout's build of the two crates for one from Git, and the other way round.
 forget_builds() {
-    cargo clean --quiet --release -p fermatcert -p fermatcert-check --manifest-path "$repository/Cargo.toml"
+    (cd "$repository" && cargo clean --quiet --locked --release -p fermatcert -p fermatcert-check)
 }
 trap 'forget_builds; rm -rf "$work"' EXIT
 forget_builds

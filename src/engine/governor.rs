@@ -13,6 +13,8 @@ pub(super) enum Mode {
 /// Seconds: long enough to hide waking a thread and to span the system's time slices.
 const SLICE: f64 = 0.02;
 const TRIAL: f64 = 0.004;
+/// On a busy machine a trial can win by luck, between two interruptions. So a winner runs again.
+const RETRIAL: f64 = 0.05;
 /// The pause between trials, in lengths of the last trial. The longest makes their cost negligible.
 const SHORTEST_PAUSE: f64 = 8.0;
 const LONGEST_PAUSE: f64 = 256.0;
@@ -23,6 +25,7 @@ pub(super) struct Governor {
     first_guess: f64,
     best: usize,
     last_tried: usize,
+    retrial_due: bool,
     pause: f64,
     until_trial: f64,
 }
@@ -35,6 +38,7 @@ impl Governor {
             first_guess,
             best: 0,
             last_tried: 0,
+            retrial_due: false,
             pause: SHORTEST_PAUSE,
             until_trial: TRIAL,
         }
@@ -45,6 +49,7 @@ impl Governor {
         let count = self.modes.len();
         let rival = (1..=count).map(|k| (self.last_tried + k) % count).find(|&k| k != self.best);
         let (index, seconds) = match rival {
+            _ if self.retrial_due => (self.last_tried, RETRIAL),
             Some(rival) if self.until_trial <= 0.0 => (rival, TRIAL),
             _ if self.modes[self.best].1.is_none() => (self.best, TRIAL),
             _ => (self.best, SLICE),
@@ -57,6 +62,7 @@ impl Governor {
         let Some(index) = self.modes.iter().position(|&(known, _)| known == mode) else {
             return;
         };
+        let best_pace = self.modes[self.best].1;
         let (measured, pace) = (seconds.max(1e-9) / steps as f64, &mut self.modes[index].1);
         if index == self.best {
             // One slow slice is usually an interruption, not a trend.
@@ -65,6 +71,10 @@ impl Governor {
         } else {
             *pace = Some(measured);
             self.last_tried = index;
+            self.retrial_due = !self.retrial_due && best_pace.is_some_and(|best| measured < best);
+            if self.retrial_due {
+                return;
+            }
             self.until_trial = self.pause * seconds;
             self.pause = (2.0 * self.pause).min(LONGEST_PAUSE);
         }
@@ -107,5 +117,23 @@ mod tests {
             let ideal = 100.0 * f64::min(team, f64::min(relay, solo));
             assert!(seconds < 1.05 * ideal, "{seconds} s where {ideal} s is possible");
         }
+    }
+
+    #[test]
+    fn a_mode_that_wins_only_short_trials_is_not_adopted() {
+        let mut governor = Governor::new(&[Mode::Solo, Mode::Team], 1e-4);
+        let mut team_slices = 0;
+        for _ in 0..2000 {
+            let (mode, steps) = governor.next_slice();
+            let cost = match mode {
+                Mode::Team if steps <= 50 => 0.5e-4,
+                Mode::Team => 3e-4,
+                _ => 1e-4,
+            };
+            governor.record(mode, steps, cost * steps as f64);
+            team_slices += u32::from(mode == Mode::Team);
+            assert_eq!(governor.best, 0);
+        }
+        assert!(team_slices > 0);
     }
 }

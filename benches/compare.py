@@ -44,15 +44,16 @@ def time_residue(program: Path, n: int, slowdown: float, *options: object) -> fl
     return float(json.loads(line)["microseconds_per_iteration"])
 
 
-def time_certified(program: Path, n: int, threads: int) -> float:
-    line = output_of(program, "bench", n, "--threads", threads, "--json")
-    return float(json.loads(line)["microseconds_per_certified_iteration"])
+def time_bench(program: Path, n: int, threads: int) -> tuple[float, float]:
+    """Microseconds for a plain step, and for a certified one."""
+    line = json.loads(output_of(program, "bench", n, "--threads", threads, "--json"))
+    return line["microseconds_per_iteration"], line["microseconds_per_certified_iteration"]
 
 
 def certified_in_plain_steps(program: Path, n: int) -> float:
     """`bench` alternates the two kinds of step, which pairs them more closely than a round does."""
-    line = json.loads(output_of(program, "bench", n, "--threads", 1, "--json"))
-    return float(line["microseconds_per_certified_iteration"] / line["microseconds_per_iteration"])
+    plain, certified = time_bench(program, n, 1)
+    return certified / plain
 
 
 def time_gmp(program: Path, n: int) -> float:
@@ -95,7 +96,7 @@ def contestants(args: argparse.Namespace, n: int) -> dict[str, Callable[[], floa
     }
     if 18 <= n <= 22:
         found[PAIR] = lambda: certified_in_plain_steps(ours, n)
-        found[PAIR_ON_TWO] = lambda: time_certified(ours, n, 2)
+        found[PAIR_ON_TWO] = lambda: time_bench(ours, n, 2)[1]
     choices = [choice.split(":")[1:] for choice in args.mlucas_fft if choice.startswith(f"{n}:")]
     if args.mlucas and choices:
         found[MLUCAS] = lambda: time_mlucas(args.mlucas, n, choices)

@@ -11,8 +11,8 @@ use super::governor::{Governor, Mode};
 use super::{Backend, EngineError, memory_for};
 
 /// Below these indexes, handing data to another core takes longer than working on it.
-const FIRST_TEAM_INDEX: u32 = 19;
-const FIRST_RELAY_INDEX: u32 = 17;
+const FIRST_TEAM_INDEX: u32 = 18;
+const FIRST_RELAY_INDEX: u32 = 16;
 
 pub(super) struct Driver {
     n: u32,
@@ -128,14 +128,9 @@ impl Driver {
             let steps = steps.min(left);
             left -= steps;
             if mode != Mode::Solo && self.pool.is_none() {
-                // Where threads cannot be had, one does the work.
                 self.pool = ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
             }
-            let schedule = match (mode, &self.pool) {
-                (Mode::Team, Some(pool)) => Schedule::Team(pool),
-                (Mode::Relay, Some(pool)) => Schedule::Relay(pool),
-                _ => Schedule::Solo,
-            };
+            let schedule = Schedule::new(mode, self.pool.as_ref());
             let start = Instant::now();
             worst = worst.max(transform.run(step, steps, left == 0, schedule)?);
             governor.record(mode, steps, start.elapsed().as_secs_f64());

@@ -1,9 +1,10 @@
-//! Conversion between residues and the transform's balanced, scaled digits.
+//! Conversion between residues and the transform's balanced digits.
 
 use num_bigint::BigUint;
 use num_traits::One;
 
-use super::shape::{Grouping, Shape, group_bits, position, power_of_two};
+use super::carry::UNIT;
+use super::shape::{Grouping, Shape, group_bits, position};
 use crate::engine::simd::{Complex, MAX_LANES, Vector, as_half_words};
 
 /// Writes the digits of `x`, which is in [0, 2^m].
@@ -14,18 +15,25 @@ pub(super) fn load<V: Vector>(shape: &Shape, x: &BigUint, data: &mut [Complex<V>
 /// Replaces `x` by the residue that the digits stand for. It is put together in their own memory,
 /// which spoils them and saves the space of a residue.
 pub(super) fn unload<V: Vector>(shape: &Shape, data: &mut [Complex<V>], x: &mut BigUint) {
-    let [low_carry, high_carry] = for_grouping!(shape.grouping, pack_rows::<V>(shape, data));
+    let carries = for_grouping!(shape.grouping, pack_rows::<V>(shape, data));
     let halves_per_group = group_bits(shape.row_len()) / 32;
-    let (run, len) = (V::LANES * halves_per_group, 2 * shape.gain() * halves_per_group);
+    let run = shape.rows_per_leg() * halves_per_group;
+    let len = carries.len() * V::LANES * run;
     // Digits take at least three times the space of their bits.
     let (packed, free) = as_half_words(data).split_at_mut(len);
-    let (low, high) = free[..len].split_at_mut(len / 2);
-    let destinations = low.chunks_exact_mut(run).zip(high.chunks_exact_mut(run));
-    for (row, (low, high)) in packed.chunks_exact(2 * run).zip(destinations) {
-        low.copy_from_slice(&row[..run]);
-        high.copy_from_slice(&row[run..]);
+    let mut carry = 0;
+    for (index, runs) in free[..len].chunks_exact_mut(V::LANES * run).enumerate() {
+        let (part, leg) = (index / V::LANES, index % V::LANES);
+        let pairs = packed[leg * 2 * runs.len()..][..2 * runs.len()].chunks_exact(2 * V::LANES);
+        for (place, pair) in pairs.enumerate() {
+            for (lane, &half) in pair[part * V::LANES..][..V::LANES].iter().enumerate() {
+                runs[lane * run + place] = half;
+            }
+        }
+        for (run, own) in runs.chunks_exact_mut(run).zip(carries[index]) {
+            carry = add_carry(run, carry) + own;
+        }
     }
-    let carry = high_carry + add_carry(high, low_carry);
     x.assign_from_slice(&free[..len]);
     subtract_carry(x, carry, 32 * len as u64);
 }
@@ -36,18 +44,22 @@ fn load_rows<V: Vector, const G: usize>(shape: &Shape, x: &BigUint, data: &mut [
     V::compiled(
         #[inline(always)]
         || {
-            let mut words = x.iter_u64_digits();
-            let mut last_word = 0;
-            for imaginary in [false, true] {
-                for block in data.chunks_exact_mut(shape.block_stride()) {
+            let run = shape.rows_per_leg() * group_bits(G) / 64;
+            for index in 0..2 * V::LANES {
+                let (imaginary, leg) = (index >= V::LANES, index % V::LANES);
+                // The word below each lane's group, then the group's own.
+                let mut group = [[0u64; MAX_LANES]; 3];
+                let mut words: [_; MAX_LANES] = std::array::from_fn(|_| x.iter_u64_digits());
+                for lane in 0..V::LANES {
+                    let below = ((index * V::LANES + lane) * run).checked_sub(1);
+                    group[0][lane] = below.and_then(|below| words[lane].nth(below)).unwrap_or(0);
+                }
+                let blocks = data.chunks_exact_mut(shape.block_stride());
+                for block in blocks.skip(leg * shape.segments).take(shape.segments) {
                     for row in block[..shape.block_len()].as_chunks_mut::<G>().0 {
-                        // The word below each lane's group, then the group's own.
-                        let mut group = [[0u64; MAX_LANES]; 3];
-                        for lane in 0..V::LANES {
-                            group[0][lane] = last_word;
-                            for word in &mut group[1..=group_bits(G) / 64] {
-                                last_word = words.next().unwrap_or(0);
-                                word[lane] = last_word;
+                        for word in &mut group[1..=group_bits(G) / 64] {
+                            for lane in 0..V::LANES {
+                                word[lane] = words[lane].next().unwrap_or(0);
                             }
                         }
                         unrolled!(digit < G, {
@@ -55,11 +67,14 @@ fn load_rows<V: Vector, const G: usize>(shape: &Shape, x: &BigUint, data: &mut [
                                 if imaginary { &mut row[digit].im } else { &mut row[digit].re };
                             *part = balanced_digits::<V, G>(&group, digit);
                         });
+                        group[0] = group[group_bits(G) / 64];
                     }
                 }
             }
             // The last field's shortfall and bit m are both worth 2^m = -1.
-            data[0].re.lanes_mut()[0] -= ((last_word >> 63) + words.next().unwrap_or(0)) as f64;
+            let m = (2 * shape.gain() * group_bits(G)) as u64;
+            data[0].re.lanes_mut()[0] -=
+                f64::from(u8::from(x.bit(m - 1)) + u8::from(x.bit(m))) * UNIT;
         },
     );
 }
@@ -77,33 +92,35 @@ fn balanced_digits<V: Vector, const G: usize>(group: &[[u64; MAX_LANES]; 3], dig
         let spare = 31 - (end - start);
         *value = f64::from((bits << spare >> (spare + 1)) + (bits & 1));
     }
-    digits * V::splat(power_of_two(start as i32))
+    digits * V::splat(UNIT)
 }
 
-/// Packs the bits of each row's real part, then those of its imaginary part, from the start of `data`.
-/// Returns the carries out of the two halves of the residue.
-fn pack_rows<V: Vector, const G: usize>(shape: &Shape, data: &mut [Complex<V>]) -> [i64; 2] {
+/// Packs the digits 32 bits at a time from the start of `data`: those of each lane's real part, then
+/// those of each lane's imaginary part. Returns the carries out of the lanes, by part and then by leg.
+fn pack_rows<V: Vector, const G: usize>(
+    shape: &Shape,
+    data: &mut [Complex<V>],
+) -> Vec<[i64; MAX_LANES]> {
     V::compiled(
         #[inline(always)]
         || {
-            let halves_per_group = group_bits(G) / 32;
-            let run = V::LANES * halves_per_group;
-            let (mut carries, mut written) = ([0; 2], 0);
-            for block in 0..shape.blocks {
+            let (mut carries, mut written) = (vec![[0; MAX_LANES]; 2 * V::LANES], 0);
+            for block in 0..shape.blocks() {
+                let leg = block / shape.segments;
                 for place in 0..shape.rows_per_block {
                     let row = &data[block * shape.block_stride() + place * G..][..G];
                     let parts =
                         [sum_by_half_word::<V, G>(row, false), sum_by_half_word::<V, G>(row, true)];
-                    for (sums, carry) in parts.iter().zip(&mut carries) {
-                        let out = &mut as_half_words(data)[written..written + run];
-                        for (lane, group) in out.chunks_exact_mut(halves_per_group).enumerate() {
-                            for (half, sum) in group.iter_mut().zip(sums) {
-                                *carry += sum[lane];
-                                *half = *carry as u32;
-                                *carry >>= 32;
+                    for half in 0..group_bits(G) / 32 {
+                        for (part, sums) in parts.iter().enumerate() {
+                            let out = &mut as_half_words(data)[written..][..V::LANES];
+                            let carries = &mut carries[part * V::LANES + leg];
+                            for ((out, carry), sum) in out.iter_mut().zip(carries).zip(sums[half]) {
+                                *out = (*carry + sum) as u32;
+                                *carry = (*carry + sum) >> 32;
                             }
+                            written += V::LANES;
                         }
-                        written += run;
                     }
                 }
             }
@@ -135,7 +152,7 @@ fn sum_by_half_word<V: Vector, const G: usize>(
     unrolled!(digit < G, {
         let start = position(G, digit);
         // The bias leaves the integer in the low bits of the double.
-        let bias = 3.0 * power_of_two(51 + start as i32);
+        let bias = 1.5f64;
         let biased = V::splat(bias) + if imaginary { row[digit].im } else { row[digit].re };
         for (sum, value) in sums[start / 32].iter_mut().zip(biased.lanes()) {
             *sum += (value.to_bits().wrapping_sub(bias.to_bits()) as i64) << (start % 32);

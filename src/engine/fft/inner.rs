@@ -1,9 +1,11 @@
 //! The pass within blocks: split to the leaves, multiply, and merge, depth first so that the data
 //! stay in cache.
 
-use super::butterfly::{MERGE, SPLIT, sweep, sweep_leaves};
+use std::ops::Range;
+
+use super::butterfly::{MERGE, SPLIT, sweep};
+use super::leaf::convolve_leaves;
 use super::plan::{Level, Plan};
-use super::pointwise::multiply_leaves;
 use super::team::join;
 use crate::engine::simd::{Complex, Grid, Vector};
 
@@ -23,7 +25,7 @@ pub(super) enum Job {
 }
 
 impl Job {
-    fn splits_first(self) -> bool {
+    pub(super) fn splits_first(self) -> bool {
         self != Self::Follow
     }
 
@@ -63,7 +65,7 @@ pub(super) fn inner_pass<V: Vector>(
     plan: &Plan<V>,
     job: Job,
     mut operands: Operands<V>,
-    blocks: std::ops::Range<usize>,
+    blocks: Range<usize>,
     parts: usize,
 ) {
     let stride = plan.shape.block_stride();
@@ -77,73 +79,49 @@ pub(super) fn inner_pass<V: Vector>(
         );
         return;
     }
-    for (place, block) in blocks.enumerate() {
-        convolve(plan, job, operands.part(place * stride, plan.shape.block_len()), 0, block);
-    }
+    convolve(plan, job, operands, 0, stride, blocks);
 }
 
-/// Runs `job` on one node of the inner level `depth`.
+/// Runs `job` on consecutive nodes of the inner level `depth`, which start `stride` apart.
 pub(super) fn convolve<V: Vector>(
     plan: &Plan<V>,
     job: Job,
     mut operands: Operands<V>,
     depth: usize,
-    node: usize,
+    stride: usize,
+    nodes: Range<usize>,
 ) {
-    let Some(level) = plan.inner.get(depth) else {
-        return convolve_leaves(plan, job, operands, node..node + 1);
-    };
-    let child_len = operands.first.len() >> level.radix.trailing_zeros();
-    if job.splits_first() {
-        sweep_node::<V, SPLIT>(operands.first, level, node);
+    if depth + 1 == plan.inner.len() {
+        return convolve_leaves(plan, job, operands, stride, nodes);
     }
-    if job.changes_second() {
-        sweep_node::<V, SPLIT>(operands.second, level, node);
-    }
-    let children = node * level.radix..(node + 1) * level.radix;
-    if depth + 1 == plan.inner.len() && V::LANES < 8 {
-        // Narrow leaves are too small to repay a call each.
-        convolve_leaves(plan, job, operands.part(0, child_len * level.radix), children);
-    } else {
-        for (place, child) in children.enumerate() {
-            convolve(plan, job, operands.part(place * child_len, child_len), depth + 1, child);
+    let level = &plan.inner[depth];
+    let len = if depth == 0 { plan.shape.block_len() } else { stride };
+    let child_len = len >> level.radix.trailing_zeros();
+    for (place, node) in nodes.enumerate() {
+        let Operands { first, second } = operands.part(place * stride, len);
+        if job.splits_first() {
+            sweep_node::<V, SPLIT>(first, level, node);
+        }
+        if job.changes_second() {
+            sweep_node::<V, SPLIT>(second, level, node);
+        }
+        let children = node * level.radix..(node + 1) * level.radix;
+        convolve(plan, job, Operands { first, second }, depth + 1, child_len, children);
+        if job.changes_second() {
+            sweep_node::<V, MERGE>(second, level, node);
+        }
+        if job.changes_first() {
+            sweep_node::<V, MERGE>(first, level, node);
         }
     }
-    if job.changes_second() {
-        sweep_node::<V, MERGE>(operands.second, level, node);
-    }
-    if job.changes_first() {
-        sweep_node::<V, MERGE>(operands.first, level, node);
-    }
 }
 
-fn sweep_node<V: Vector, const MERGING: bool>(data: &mut [Complex<V>], level: &Level, node: usize) {
-    let child_len = data.len() >> level.radix.trailing_zeros();
-    sweep::<V, MERGING>(
-        &mut Grid::new(data, level.radix, child_len, child_len),
-        level,
-        node..node + 1,
-    );
-}
-
-fn convolve_leaves<V: Vector>(
-    plan: &Plan<V>,
-    job: Job,
-    operands: Operands<V>,
-    nodes: std::ops::Range<usize>,
+fn sweep_node<V: Vector, const MERGING: bool>(
+    data: &mut [Complex<V>],
+    level: &Level<V>,
+    node: usize,
 ) {
-    let Operands { first, second } = operands;
-    if job.splits_first() {
-        sweep_leaves::<V, SPLIT>(first, plan, nodes.clone());
-    }
-    if job.changes_second() {
-        sweep_leaves::<V, SPLIT>(second, plan, nodes.clone());
-    }
-    multiply_leaves(job, first, second, plan, nodes.clone());
-    if job.changes_first() {
-        sweep_leaves::<V, MERGE>(first, plan, nodes.clone());
-    }
-    if job.changes_second() {
-        sweep_leaves::<V, MERGE>(second, plan, nodes);
-    }
+    let child_len = data.len() >> level.radix.trailing_zeros();
+    let mut legs = Grid::new(data, level.radix, child_len, child_len);
+    sweep::<V, MERGING>(&mut legs, level, node..node + 1);
 }

@@ -4,17 +4,20 @@
 //! residue are the real and imaginary parts of one Gaussian integer, taken modulo 2^(m/2) - i.
 //!
 //! **Groups.** Each half is cut into groups of B = 64 or 128 bits: a polynomial in y = 2^B, modulo
-//! y^h - i, with h a power of two. Each group is cut into G = 3, 4 or 7 balanced digits, and a digit is
-//! stored multiplied by its place value within the group. That scaling is exact, so digits of 21.3 or
-//! 18.3 bits on average need neither irrational weights nor an odd radix.
+//! y^h - i, with h a power of two. Each group is cut into G = 3, 4 or 7 balanced digits, and a digit
+//! enters the transform multiplied by its place value within the group. That scaling is exact, so
+//! digits of 21.3 or 18.3 bits on average need neither irrational weights nor an odd radix.
 //!
 //! **Splitting.** A radix-r step reduces a polynomial modulo y^(rl) - t^r to its r remainders modulo
 //! y^l - t w^k, with w an r-th root of unity. One set of twiddles t^j serves the whole step, and the
 //! order of the results never matters, so nothing is bit-reversed. When y has become a number, what
 //! remains is a product of two polynomials of G terms, which [`pointwise`] computes directly.
 //!
-//! **Memory.** A *row* is G complex vectors, one group to a lane. A *leaf* is as many rows as a vector
-//! has lanes, and a *block* is a run of leaves that fits a cache. A step reads the data twice:
+//! **Memory.** A *row* is G complex vectors, one group to a lane. With L lanes, the data are L *legs*
+//! of R rows, and group number (leg L + lane) R + row is at that leg, lane and row. So every lane
+//! carries along its own run of groups, and lanes meet only in the first two splits, at the [`root`].
+//! A leg is one or more *blocks*, which fit a cache, and a [`leaf`] is the rows of one last split.
+//! A step reads the data twice:
 //!
 //! - [`inner`], block by block: the last splits, the products, and the first merges;
 //! - [`outer`], across the blocks: the last merges, the [`carry`], and the next step's first splits.
@@ -46,14 +49,18 @@ mod butterfly;
 mod carry;
 mod digits;
 mod inner;
+mod leaf;
 mod outer;
 mod plan;
 mod pointwise;
 mod relay;
+mod root;
 mod shape;
 mod team;
 mod transform;
 
 pub(super) use carry::ROUND_OFF_LIMIT;
 pub(super) use shape::Grouping;
+#[cfg(test)]
+pub(super) use transform::plan_for;
 pub(super) use transform::{Operand, Schedule, Step, Transform, plan_transform};

@@ -1,21 +1,29 @@
 //! The pass across blocks: merge, carry and split again, one narrow strip of columns at a time.
 
-use super::butterfly::{MERGE, SPLIT, sweep};
-use super::carry::{Watch, absorb_late, carry_strip};
+use std::ops::Range;
+
+use super::butterfly::{Legs, MERGE, SPLIT, sweep};
+use super::carry::{ABSORBING_DIGITS, UNIT, Watch, absorb, no_carry, unbiased};
 use super::plan::Plan;
+use super::root::{carry_columns, split_columns};
 use super::shape::Shape;
 use super::team::join;
-use crate::engine::simd::{Complex, Grid, Vector};
+use crate::engine::simd::{Complex, Grid, MAX_LANES, Vector};
 
 /// What one thread needs to carry through its share of the columns.
 pub(super) struct Share<V> {
-    carries: Vec<Complex<V>>,
-    pub(super) watch: Watch<V>,
+    /// For each segment, the biased carries of each leg.
+    carries: Vec<Legs<V>>,
+    watch: Watch<V>,
 }
 
 impl<V: Vector> Share<V> {
     pub(super) fn new(shape: &Shape) -> Self {
-        Self { carries: vec![Complex::zero(); shape.blocks], watch: Watch::new() }
+        Self { carries: vec![[no_carry(); MAX_LANES]; shape.segments], watch: Watch::new() }
+    }
+
+    pub(super) fn round_off(&self) -> f64 {
+        self.watch.round_off(self.carries.as_flattened())
     }
 }
 
@@ -29,26 +37,34 @@ pub(super) struct Ending {
 }
 
 fn as_grid<'a, V>(shape: &Shape, data: &'a mut [Complex<V>]) -> Grid<'a, Complex<V>> {
-    Grid::new(data, shape.blocks, shape.block_stride(), shape.block_len())
+    Grid::new(data, shape.blocks(), shape.block_stride(), shape.block_len())
 }
 
-fn split<V: Vector>(plan: &Plan<V>, strip: &mut Grid<Complex<V>>) {
-    let mut nodes = 1;
+fn split_segments<V: Vector>(plan: &Plan<V>, strip: &mut Grid<Complex<V>>) {
+    let mut nodes = V::LANES;
     for level in &plan.outer {
         sweep::<V, SPLIT>(strip, level, 0..nodes);
         nodes *= level.radix;
     }
 }
 
-fn merge<V: Vector>(plan: &Plan<V>, strip: &mut Grid<Complex<V>>) {
-    let mut nodes = plan.shape.blocks;
+fn merge_segments<V: Vector>(plan: &Plan<V>, strip: &mut Grid<Complex<V>>) {
+    let mut nodes = plan.shape.blocks();
     for level in plan.outer.iter().rev() {
         nodes >>= level.radix.trailing_zeros();
         sweep::<V, MERGE>(strip, level, 0..nodes);
     }
 }
 
-fn strips(shape: &Shape, width: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+fn split_digits<V: Vector>(plan: &Plan<V>, strip: &mut Grid<Complex<V>>) {
+    let segments = plan.shape.segments;
+    for segment in 0..segments {
+        split_columns(&plan.root, &mut strip.every(segment, segments, V::LANES));
+    }
+    split_segments(plan, strip);
+}
+
+fn strips(shape: &Shape, width: usize) -> impl Iterator<Item = Range<usize>> {
     let strip_width = shape.strip_rows * shape.row_len();
     (0..width).step_by(strip_width).map(move |start| start..width.min(start + strip_width))
 }
@@ -57,7 +73,7 @@ fn strips(shape: &Shape, width: usize) -> impl Iterator<Item = std::ops::Range<u
 pub(super) fn first_pass<V: Vector>(plan: &Plan<V>, data: &mut [Complex<V>]) {
     let mut grid = as_grid(&plan.shape, data);
     for columns in strips(&plan.shape, grid.width()) {
-        split(plan, &mut grid.columns(columns));
+        split_digits(plan, &mut grid.columns(columns));
     }
 }
 
@@ -69,34 +85,52 @@ pub(super) fn outer_pass<V: Vector>(
     ending: Ending,
 ) {
     let (shape, count) = (&plan.shape, shares.len());
-    let start_of = |share: usize| share * (shape.rows_per_block / 2) / count * 2 * shape.row_len();
+    let start_of = |share: usize| share * shape.rows_per_block / count * shape.row_len();
     carry_shares(plan, as_grid(shape, data), shares, 0, &start_of, ending.continues);
 
-    // Each share's first row waited for the carries out of the share before.
+    // Each share's first digits waited for the carries out of the share before.
     let mut grid = as_grid(shape, data);
     for share in 0..count {
-        let mut first_rows = grid.columns(start_of(share)..start_of(share) + shape.row_len());
-        let before = &shares[(share + count - 1) % count].carries;
-        for block in 0..shape.blocks {
-            let previous = match (share, block) {
-                (0, 0) => wrap_round(before[shape.blocks - 1], ending.addend),
-                (0, _) => before[block - 1],
-                _ => before[block],
-            };
-            absorb_late(shape, first_rows.line(block), previous);
-        }
+        let mut waiting = grid.columns(start_of(share)..start_of(share) + ABSORBING_DIGITS);
+        let before = &shares[share.checked_sub(1).unwrap_or(count - 1)].carries;
+        absorb_carries(shape, &mut waiting, before, (share == 0).then_some(ending.addend));
         if ending.continues {
-            split(plan, &mut first_rows);
+            split_digits(plan, &mut waiting);
         }
     }
 }
 
-/// The carry out of the top, times 2^(m/2) = i, plus the addend.
-fn wrap_round<V: Vector>(top: Complex<V>, addend: i8) -> Complex<V> {
+/// With an addend, `waiting` starts the blocks, and `carries` left their ends. Each then goes to the
+/// next segment; from the last, to the next lane or leg; and from the top, times 2^(m/2) = i, to the
+/// bottom.
+fn absorb_carries<V: Vector>(
+    shape: &Shape,
+    waiting: &mut Grid<Complex<V>>,
+    carries: &[Legs<V>],
+    addend: Option<i8>,
+) {
     V::compiled(
         #[inline(always)]
-        || Complex { re: V::splat(f64::from(addend)) - top.im, im: top.re },
-    )
+        || {
+            let last = &carries[shape.segments - 1];
+            let top = unbiased(last[V::LANES - 1]);
+            let addend_or_zero = V::splat(f64::from(addend.unwrap_or(0)) * UNIT);
+            let mut below = Complex { re: addend_or_zero - top.im, im: top.re };
+            for leg in 0..V::LANES {
+                for segment in 0..shape.segments {
+                    let incoming = match segment.checked_sub(usize::from(addend.is_some())) {
+                        Some(source) => unbiased(carries[source][leg]),
+                        None => {
+                            let own = unbiased(last[leg]);
+                            let Complex { re, im } = std::mem::replace(&mut below, own);
+                            Complex { re: own.re.shift_in(re), im: own.im.shift_in(im) }
+                        }
+                    };
+                    absorb(shape, waiting.line(leg * shape.segments + segment), incoming);
+                }
+            }
+        },
+    );
 }
 
 fn carry_shares<V: Vector>(
@@ -119,14 +153,39 @@ fn carry_shares<V: Vector>(
     };
     V::compiled(
         #[inline(always)]
-        || share.carries.fill(Complex::zero()),
+        || share.carries.fill([no_carry(); MAX_LANES]),
     );
     for columns in strips(&plan.shape, grid.width()) {
-        let mut strip = grid.columns(columns.clone());
-        merge(plan, &mut strip);
-        carry_strip(&plan.shape, &mut strip, &mut share.carries, &mut share.watch);
+        let (mut strip, width) = (grid.columns(columns.clone()), columns.len());
+        let left_as_digits = match columns.start {
+            _ if !continues => width,
+            0 => ABSORBING_DIGITS,
+            _ => 0,
+        };
+        merge_segments(plan, &mut strip);
+        for (segment, carries) in share.carries.iter_mut().enumerate() {
+            let lines = &mut strip.every(segment, plan.shape.segments, V::LANES);
+            if left_as_digits > 0 {
+                carry_columns::<V, false>(
+                    plan,
+                    lines,
+                    0..left_as_digits,
+                    carries,
+                    &mut share.watch,
+                );
+            }
+            if continues {
+                carry_columns::<V, true>(
+                    plan,
+                    lines,
+                    left_as_digits..width,
+                    carries,
+                    &mut share.watch,
+                );
+            }
+        }
         if continues {
-            split(plan, &mut grid.columns(columns.start.max(plan.shape.row_len())..columns.end));
+            split_segments(plan, &mut strip.columns(left_as_digits..width));
         }
     }
 }

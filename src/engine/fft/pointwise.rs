@@ -3,34 +3,17 @@
 //! After the last split, each lane of a row holds G digits at one value of y. Terms of a product
 //! that land beyond digit G - 1 belong to the next group, so they come back multiplied by y / 2^B.
 
-use std::f64::consts::FRAC_1_SQRT_2 as DIAGONAL;
-use std::ops::Range;
-
-use super::inner::Job;
-use super::plan::Plan;
-use super::shape::{Grouping, group_bits, power_of_two};
-use crate::engine::simd::{Complex, Vector, prefetch};
-
-const EIGHTH_ROOTS: [(f64, f64); 8] = [
-    (1.0, 0.0),
-    (DIAGONAL, DIAGONAL),
-    (0.0, 1.0),
-    (-DIAGONAL, DIAGONAL),
-    (-1.0, 0.0),
-    (-DIAGONAL, -DIAGONAL),
-    (0.0, -1.0),
-    (DIAGONAL, -DIAGONAL),
-];
+use crate::engine::simd::{Complex, Vector};
 
 /// A row's digits, and the same digits as they count after wrapping round.
-struct Multiplier<V, const G: usize> {
+pub(super) struct Multiplier<V, const G: usize> {
     plain: [Complex<V>; G],
     wrapped: [Complex<V>; G],
 }
 
 impl<V: Vector, const G: usize> Multiplier<V, G> {
     #[inline(always)]
-    fn new(plain: [Complex<V>; G], wrap: Complex<V>) -> Self {
+    pub(super) fn new(plain: [Complex<V>; G], wrap: Complex<V>) -> Self {
         let mut wrapped = plain;
         unrolled!(j < G, {
             wrapped[j] = plain[j] * wrap;
@@ -45,15 +28,23 @@ impl<V: Vector, const G: usize> Multiplier<V, G> {
     }
 
     #[inline(always)]
-    fn square(&self, result: &mut [Complex<V>; G]) {
+    pub(super) fn square(&self, result: &mut [Complex<V>; G]) {
         unrolled!(to < G, {
-            let mut sum = Complex::zero();
+            // Starting from zero would tie up a register.
+            let mut cross_terms = None;
             unrolled!(from < G, {
                 if from < (to + G - from) % G {
-                    sum = self.plain[from].mul_add(self.entry(from, to), sum);
+                    let (a, b) = (self.plain[from], self.entry(from, to));
+                    cross_terms = Some(match cross_terms {
+                        Some(sum) => a.mul_add(b, sum),
+                        None => a * b,
+                    });
                 }
             });
-            sum = sum + sum;
+            let mut sum = match cross_terms {
+                Some(sum) => sum + sum,
+                None => Complex::zero(),
+            };
             unrolled!(from < G, {
                 if from == (to + G - from) % G {
                     sum = self.plain[from].mul_add(self.entry(from, to), sum);
@@ -66,7 +57,7 @@ impl<V: Vector, const G: usize> Multiplier<V, G> {
     /// Takes three real products for each complex one: with k = (a + b) c,
     /// (a + i b)(c + i d) = k - b (c + d) + i (k + a (d - c)).
     #[inline(always)]
-    fn multiply(&self, other: &mut [Complex<V>; G]) {
+    pub(super) fn multiply(&self, other: &mut [Complex<V>; G]) {
         let x = *other;
         let mut shared = [V::splat(0.0); G];
         unrolled!(from < G, {
@@ -95,106 +86,4 @@ impl<V: Vector, const G: usize> Multiplier<V, G> {
             other[to].im = im[to];
         });
     }
-}
-
-/// Does the products that `job` asks for on consecutive leaves.
-pub(super) fn multiply_leaves<V: Vector>(
-    job: Job,
-    first: &mut [Complex<V>],
-    second: &mut [Complex<V>],
-    plan: &Plan<V>,
-    nodes: Range<usize>,
-) {
-    for_grouping!(plan.shape.grouping, multiply_rows::<V>(job, first, second, plan, nodes));
-}
-
-#[inline(never)]
-fn multiply_rows<V: Vector, const G: usize>(
-    job: Job,
-    first: &mut [Complex<V>],
-    second: &mut [Complex<V>],
-    plan: &Plan<V>,
-    nodes: Range<usize>,
-) {
-    let (first, second) = (first.as_chunks_mut::<G>().0, second.as_chunks_mut::<G>().0);
-    // The products leave the memory system idle, so this is the time to fetch the next block.
-    let (wanted, distance) = (plan.shape.outgrows_cache, plan.shape.block_stride());
-    let fetch_next_block = |row: &[Complex<V>; G]| {
-        if wanted {
-            prefetch(&row[0], distance, G);
-        }
-    };
-    match job {
-        Job::Square => for_each_row(
-            first,
-            plan,
-            nodes,
-            #[inline(always)]
-            |_, row, multiplier| {
-                fetch_next_block(row);
-                multiplier.square(row);
-            },
-        ),
-        Job::Lead => for_each_row(
-            first,
-            plan,
-            nodes,
-            #[inline(always)]
-            |index, row, multiplier| {
-                fetch_next_block(row);
-                second[index] = multiplier.plain;
-                multiplier.square(row);
-            },
-        ),
-        Job::Pair => for_each_row(
-            first,
-            plan,
-            nodes,
-            #[inline(always)]
-            |index, row, multiplier| {
-                fetch_next_block(row);
-                multiplier.square(row);
-                fetch_next_block(&second[index]);
-                multiplier.multiply(&mut second[index]);
-            },
-        ),
-        Job::Product | Job::Follow => for_each_row(
-            first,
-            plan,
-            nodes,
-            #[inline(always)]
-            |index, row, multiplier| {
-                // For a follower, the next leaf is still in the other core's cache.
-                prefetch(&row[0], V::LANES * G, G);
-                fetch_next_block(&second[index]);
-                multiplier.multiply(&mut second[index]);
-            },
-        ),
-    }
-}
-
-#[inline(always)]
-fn for_each_row<V: Vector, const G: usize>(
-    rows: &mut [[Complex<V>; G]],
-    plan: &Plan<V>,
-    nodes: Range<usize>,
-    mut action: impl FnMut(usize, &mut [Complex<V>; G], &Multiplier<V, G>),
-) {
-    V::compiled(
-        #[inline(always)]
-        || {
-            let per_group = V::splat(const { power_of_two(-(group_bits(G) as i32)) });
-            for (place, node) in nodes.enumerate() {
-                let Complex { re, im } = plan.lane_twiddles(node)[0];
-                let first_wrap = Complex { re: re * per_group, im: im * per_group };
-                for k in 0..V::LANES {
-                    let (re, im) = EIGHTH_ROOTS[k * (8 / V::LANES)];
-                    let wrap = first_wrap * Complex::splat(Complex { re, im });
-                    let index = place * V::LANES + k;
-                    let multiplier = Multiplier::new(rows[index], wrap);
-                    action(index, &mut rows[index], &multiplier);
-                }
-            }
-        },
-    );
 }

@@ -11,7 +11,8 @@ use crate::engine::simd::{Complex, Vector};
 /// How many blocks the leader may be ahead. A lead of more than a step lets each thread ride out the
 /// other's delays, and pays while the batons take little of the cache.
 pub(super) fn baton_count<V>(plan: &Plan<V>) -> usize {
-    ((3 << 19) / (plan.shape.block_len() * size_of::<Complex<V>>())).clamp(4, 12)
+    let affordable = (3 << 19) / (plan.shape.block_len() * size_of::<Complex<V>>());
+    affordable.min(plan.shape.blocks() * 3 / 2).max(4)
 }
 
 /// One thread's operand, and what its carries need.
@@ -59,7 +60,7 @@ fn run_leg<'a, V: Vector>(
             let block = &mut block[..plan.shape.block_len()];
             let (first, second) =
                 if job == Job::Lead { (block, &mut *baton) } else { (&mut *baton, block) };
-            convolve(plan, job, Operands { first, second }, 0, node);
+            convolve(plan, job, Operands { first, second }, 0, 0, node..node + 1);
             // The leader finishes first, and then has no use for the last batons.
             let _ = outgoing.send(baton);
         }

@@ -16,7 +16,7 @@ impl Grouping {
     /// six standard deviations inside the limits that `carry` enforces.
     pub(crate) fn candidates(n: u32) -> &'static [Self] {
         match n {
-            // Too few bits to fill a leaf.
+            // Too few bits to fill eight blocks.
             0..=12 => &[],
             13..=16 => &[Self::Three, Self::Four],
             17..=28 => &[Self::Seven, Self::Four],
@@ -68,7 +68,8 @@ pub(super) struct Shape {
     lanes: usize,
     pub(super) outer_radices: Vec<usize>,
     pub(super) inner_radices: Vec<usize>,
-    pub(super) blocks: usize,
+    /// How many blocks each leg of the root is cut into.
+    pub(super) segments: usize,
     pub(super) rows_per_block: usize,
     /// How many rows of each block the outer pass takes at a time.
     pub(super) strip_rows: usize,
@@ -81,21 +82,42 @@ impl Shape {
         let row_bytes = 16 * lanes * grouping.digits();
         let rows = (8 * grouping.length(n) / row_bytes as u64) as usize;
         let levels = (rows / lanes).ilog2();
-        // Eight streams suit the CPU's prefetcher best. More pay only when they save passes over
-        // main memory.
+        // Few blocks suit the CPU's prefetcher best, but threads need eight or so to share. More pay
+        // only when they save passes over main memory.
         let bytes = 8 * grouping.length(n);
-        let outer_levels = if bytes < 16 << 20 { levels.min(3) } else { 6 };
-        let blocks = 1 << outer_levels;
+        let outer_levels = match bytes >> 10 {
+            16_384.. => 6 - lanes.ilog2(),
+            128.. if lanes < 8 => 2,
+            _ => 0,
+        };
+        let segments = 1 << outer_levels;
+        let rows_per_block = rows / lanes / segments;
+        let mut inner_radices = radices(levels - outer_levels, lanes);
+        if inner_radices.is_empty() {
+            inner_radices.push(1);
+        }
         Self {
             grouping,
             lanes,
-            outer_radices: radices(outer_levels),
-            inner_radices: radices(levels - outer_levels),
-            blocks,
-            rows_per_block: rows / blocks,
+            outer_radices: radices(outer_levels, lanes),
+            inner_radices,
+            segments,
+            rows_per_block,
             outgrows_cache: bytes > 256 << 10,
-            strip_rows: (STRIP_BYTES / (blocks * row_bytes)).next_multiple_of(2).max(2),
+            strip_rows: match segments {
+                1 => rows_per_block,
+                _ => (STRIP_BYTES / (segments * lanes * row_bytes)).max(2),
+            },
         }
+    }
+
+    pub(super) fn blocks(&self) -> usize {
+        self.lanes * self.segments
+    }
+
+    /// Also how many consecutive groups each lane of a leg holds.
+    pub(super) fn rows_per_leg(&self) -> usize {
+        self.segments * self.rows_per_block
     }
 
     pub(super) fn row_len(&self) -> usize {
@@ -112,22 +134,25 @@ impl Shape {
     }
 
     pub(super) fn padded_len(&self) -> usize {
-        self.blocks * self.block_stride()
+        self.blocks() * self.block_stride()
     }
 
     /// The factor by which a split and a merge leave the data too large.
     pub(super) fn gain(&self) -> usize {
-        self.blocks * self.rows_per_block * self.lanes
+        self.blocks() * self.rows_per_block * self.lanes
     }
 }
 
-/// Radices whose product is 2^levels: eights, then fours rather than a two.
-fn radices(mut levels: u32) -> Vec<usize> {
+/// Radices whose product is 2^levels: fours, then eights, and a two only alone. With fewer than eight
+/// lanes come fewer registers, which a radix of 8 overflows.
+fn radices(mut levels: u32, lanes: usize) -> Vec<usize> {
     let mut radices = Vec::new();
     while levels > 0 {
-        let taken = if levels == 4 { 2 } else { levels.min(3) };
+        let prefers_four = levels == 4 || (lanes < 8 && levels.is_multiple_of(2));
+        let taken = if prefers_four { 2 } else { levels.min(3) };
         radices.push(1 << taken);
         levels -= taken;
     }
+    radices.reverse();
     radices
 }

@@ -3,7 +3,6 @@
 use num_bigint::BigUint;
 use rayon::ThreadPool;
 
-use super::carry::Watch;
 use super::digits;
 use super::inner::{Job, Operands, inner_pass};
 use super::outer::{Ending, Share, first_pass, outer_pass};
@@ -11,6 +10,7 @@ use super::plan::Plan;
 use super::relay::{Runner, baton_count, relay};
 use super::shape::{Grouping, Shape};
 use super::team::with_team;
+use crate::engine::governor::Mode;
 use crate::engine::simd::{Backend, Buffer, Complex, Vector, WithVector, dispatch};
 
 #[derive(Clone, Copy)]
@@ -39,6 +39,17 @@ pub(in crate::engine) enum Schedule<'a> {
     Relay(&'a ThreadPool),
 }
 
+impl<'a> Schedule<'a> {
+    /// Where threads cannot be had, one does the work.
+    pub(in crate::engine) fn new(mode: Mode, pool: Option<&'a ThreadPool>) -> Self {
+        match (mode, pool) {
+            (Mode::Team, Some(pool)) => Self::Team(pool),
+            (Mode::Relay, Some(pool)) => Self::Relay(pool),
+            _ => Self::Solo,
+        }
+    }
+}
+
 /// Operands are loaded, taken through one or more runs of which only the last `finishes`, and
 /// unloaded once. `None` means that memory ran out.
 pub(in crate::engine) trait Transform: Send {
@@ -61,20 +72,28 @@ pub(in crate::engine) fn plan_transform(
         type Output = Option<Box<dyn Transform>>;
 
         fn run<V: Vector>(self) -> Self::Output {
-            let Self(n, grouping, threads) = self;
-            let shape = Shape::new(n, grouping, V::LANES);
-            let team_shares = threads.min(shape.rows_per_block / 2);
-            Some(Box::new(VectorTransform::<V> {
-                operands: [Buffer::filled(Complex::zero(), shape.padded_len())?, empty()?],
-                batons: empty()?,
-                shares: (0..team_shares.max(2)).map(|_| Share::new(&shape)).collect(),
-                team_shares,
-                plan: Plan::new(shape)?,
-            }))
+            plan_for::<V>(self.0, self.1, self.2)
         }
     }
 
     dispatch(backend, Planner(n, grouping, threads))?
+}
+
+/// `None` if memory ran out.
+pub(in crate::engine) fn plan_for<V: Vector>(
+    n: u32,
+    grouping: Grouping,
+    threads: usize,
+) -> Option<Box<dyn Transform>> {
+    let shape = Shape::new(n, grouping, V::LANES);
+    let team_shares = threads.min(shape.rows_per_block);
+    Some(Box::new(VectorTransform::<V> {
+        operands: [Buffer::filled(Complex::zero(), shape.padded_len())?, empty()?],
+        batons: empty()?,
+        shares: (0..team_shares.max(2)).map(|_| Share::new(&shape)).collect(),
+        team_shares,
+        plan: Plan::new(shape)?,
+    }))
 }
 
 struct VectorTransform<V: Vector> {
@@ -105,7 +124,7 @@ impl<V: Vector> VectorTransform<V> {
         // Spare pieces let a thread that is ahead take work from one that is behind.
         let parts = if shares.len() > 1 { 4 * shares.len() } else { 1 };
         for ending in endings {
-            inner_pass(plan, job, Operands { first, second }, 0..plan.shape.blocks, parts);
+            inner_pass(plan, job, Operands { first, second }, 0..plan.shape.blocks(), parts);
             if job.changes_first() {
                 outer_pass(plan, first, shares, ending);
             }
@@ -134,7 +153,7 @@ impl<V: Vector> Transform for VectorTransform<V> {
         let endings =
             (1..=count).map(move |done| Ending { addend, continues: done < count || !finishes });
         for share in &mut self.shares {
-            share.watch = Watch::new();
+            *share = Share::new(&self.plan.shape);
         }
         match schedule {
             Schedule::Relay(pool) if job == Job::Pair => {
@@ -152,8 +171,7 @@ impl<V: Vector> Transform for VectorTransform<V> {
             }
             _ => self.run_passes(job, endings, 1),
         }
-        let digits = self.plan.shape.row_len();
-        Some(self.shares.iter().map(|share| share.watch.round_off(digits)).fold(0.0, f64::max))
+        Some(self.shares.iter().map(Share::round_off).fold(0.0, f64::max))
     }
 
     fn unload(&mut self, operand: Operand, x: &mut BigUint) {

@@ -4,7 +4,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{MAX_LANES, Vector, operators};
+use super::{MAX_LANES, Vector, align_stack, operators};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -14,6 +14,7 @@ operators!(Avx2: Add add _mm256_add_pd, Sub sub _mm256_sub_pd, Mul mul _mm256_mu
 
 #[target_feature(enable = "avx2,fma")]
 fn with_features<R>(kernel: impl FnOnce() -> R) -> R {
+    align_stack::<Avx2>();
     kernel()
 }
 
@@ -63,8 +64,22 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn mark_differences(self, a: Self, b: Self) -> Self {
-        Self(unsafe { _mm256_or_pd(self.0, _mm256_xor_pd(a.0, b.0)) })
+    fn common_bits(self, a: Self, b: Self) -> Self {
+        Self(unsafe { _mm256_and_pd(self.0, _mm256_and_pd(a.0, b.0)) })
+    }
+
+    #[inline(always)]
+    fn settled(self) -> Self {
+        #[inline]
+        #[target_feature(enable = "avx")]
+        fn in_register(mut value: __m256d) -> __m256d {
+            // SAFETY: the assembly is only a comment.
+            unsafe {
+                std::arch::asm!("/* {0} */", inout(ymm_reg) value, options(nomem, nostack, preserves_flags));
+            }
+            value
+        }
+        Self(unsafe { in_register(self.0) })
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{MAX_LANES, Vector, operators};
+use super::{MAX_LANES, Vector, align_stack, operators};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -15,6 +15,7 @@ operators!(Avx512: Add add _mm512_add_pd, Sub sub _mm512_sub_pd, Mul mul _mm512_
 
 #[target_feature(enable = "avx512f,avx512dq")]
 fn with_features<R>(kernel: impl FnOnce() -> R) -> R {
+    align_stack::<Avx512>();
     kernel()
 }
 
@@ -65,8 +66,22 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    fn mark_differences(self, a: Self, b: Self) -> Self {
-        Self(unsafe { _mm512_or_pd(self.0, _mm512_xor_pd(a.0, b.0)) })
+    fn common_bits(self, a: Self, b: Self) -> Self {
+        Self(unsafe { _mm512_and_pd(self.0, _mm512_and_pd(a.0, b.0)) })
+    }
+
+    #[inline(always)]
+    fn settled(self) -> Self {
+        #[inline]
+        #[target_feature(enable = "avx512f")]
+        fn in_register(mut value: __m512d) -> __m512d {
+            // SAFETY: the assembly is only a comment.
+            unsafe {
+                std::arch::asm!("/* {0} */", inout(zmm_reg) value, options(nomem, nostack, preserves_flags));
+            }
+            value
+        }
+        Self(unsafe { in_register(self.0) })
     }
 
     #[inline(always)]

@@ -28,6 +28,29 @@ impl<V: Vector> Complex<V> {
         Self { re: self.im, im: self.re }
     }
 
+    /// `self` times i^quarters.
+    #[inline(always)]
+    pub(in crate::engine) fn turned(self, quarters: usize) -> Self {
+        let (Self { re, im }, zero) = (self, V::splat(-0.0));
+        match quarters % 4 {
+            0 => self,
+            1 => Self { re: zero - im, im: re },
+            2 => Self { re: zero - re, im: zero - im },
+            _ => Self { re: im, im: zero - re },
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::engine) fn scaled(self, factor: V) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
+    /// See [`Vector::settled`].
+    #[inline(always)]
+    pub(in crate::engine) fn settled(self) -> Self {
+        Self { re: self.re.settled(), im: self.im.settled() }
+    }
+
     /// `self * factor + addend`.
     #[inline(always)]
     pub(in crate::engine) fn mul_add(self, factor: Self, addend: Self) -> Self {

@@ -1,8 +1,9 @@
 //! The vector types that the kernels are written over, and the memory that they work in.
 //!
-//! This module holds all of the project's unsafe code, for four reasons: CPU intrinsics, aligned
-//! allocation in huge pages ([`Buffer`]), strided views that threads can share ([`Grid`]), and reusing
-//! a transform's memory for its result ([`as_half_words`]).
+//! This module holds all of the project's unsafe code, for four reasons: CPU intrinsics (with the
+//! empty assembly of [`Vector::settled`]), aligned allocation in huge pages ([`Buffer`]), strided views
+//! that threads can share ([`Grid`]), and reusing a transform's memory for its result
+//! ([`as_half_words`]).
 //!
 //! An intrinsic is sound only on a CPU that has it. The types that use intrinsics are private to
 //! this module, and [`dispatch`] is the only code that names them, after it has asked the CPU.
@@ -23,6 +24,7 @@ use std::ops::{Add, Mul, Sub};
 pub(super) use buffer::Buffer;
 pub(super) use complex::{Complex, as_half_words};
 pub(super) use grid::Grid;
+pub(super) use portable::Portable;
 
 /// The most lanes that a vector has, which is also the largest radix.
 pub(super) const MAX_LANES: usize = 8;
@@ -88,7 +90,7 @@ pub(super) fn dispatch<W: WithVector>(backend: Backend, work: W) -> Option<W::Ou
         Backend::Avx512 => work.run::<avx512::Avx512>(),
         #[cfg(target_arch = "x86_64")]
         Backend::Avx2 => work.run::<avx2::Avx2>(),
-        _ => work.run::<portable::Portable>(),
+        _ => work.run::<Portable<2>>(),
     })
 }
 
@@ -115,8 +117,15 @@ pub(super) trait Vector:
 
     /// The greater of `self`, which is not negative, and the magnitude of `other`.
     fn max_magnitude(self, other: Self) -> Self;
-    /// `self`, with every bit set in which `a` and `b` differ.
-    fn mark_differences(self, a: Self, b: Self) -> Self;
+    /// The bits that are set in all three.
+    fn common_bits(self, a: Self, b: Self) -> Self;
+
+    /// `self`, computed by this point. The optimiser may otherwise put work off until its result is
+    /// needed, and spill its inputs meanwhile.
+    #[inline(always)]
+    fn settled(self) -> Self {
+        self
+    }
 
     /// Moves each lane up by one, and fills the first from the last lane of `previous`.
     fn shift_in(self, previous: Self) -> Self;
@@ -136,6 +145,13 @@ pub(super) fn prefetch<T>(near: &T, distance: usize, count: usize) {
             std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_address);
         }
     }
+}
+
+/// Without a vector on its stack, a function does not align it, and its spills straddle cache lines.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn align_stack<V>() {
+    std::hint::black_box(&std::mem::MaybeUninit::<V>::uninit());
 }
 
 /// Implements what differs between the x86 vector types only by the names of the intrinsics.

@@ -1,22 +1,32 @@
 //! Doubles in an array, in the lane-by-lane form that compilers turn into NEON or SSE2.
 
+use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
 use super::{MAX_LANES, Vector};
 
 /// Two lanes fill one register of those instruction sets, so a butterfly spills no more than it must.
+/// With eight, tests reach the layouts of AVX-512 on any CPU.
 #[derive(Clone, Copy)]
 #[repr(align(16))]
-pub(super) struct Portable([f64; 2]);
+pub(in crate::engine) struct Portable<const LANES: usize>([f64; LANES]);
 
-impl Portable {
+impl<const LANES: usize> Portable<LANES> {
     #[inline(always)]
-    fn zip(self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self {
-        Self([operation(self.0[0], other.0[0]), operation(self.0[1], other.0[1])])
+    fn zip(mut self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self {
+        for lane in 0..LANES {
+            self.0[lane] = operation(self.0[lane], other.0[lane]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    fn negated(self) -> Self {
+        self.zip(self, |x, _| -x)
     }
 }
 
-impl Add for Portable {
+impl<const LANES: usize> Add for Portable<LANES> {
     type Output = Self;
 
     #[inline(always)]
@@ -25,7 +35,7 @@ impl Add for Portable {
     }
 }
 
-impl Sub for Portable {
+impl<const LANES: usize> Sub for Portable<LANES> {
     type Output = Self;
 
     #[inline(always)]
@@ -34,7 +44,7 @@ impl Sub for Portable {
     }
 }
 
-impl Mul for Portable {
+impl<const LANES: usize> Mul for Portable<LANES> {
     type Output = Self;
 
     #[inline(always)]
@@ -46,8 +56,8 @@ impl Mul for Portable {
 /// Without the instruction, `f64::mul_add` is a slow library call.
 const HAS_FMA: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"));
 
-impl Vector for Portable {
-    const LANES: usize = 2;
+impl<const LANES: usize> Vector for Portable<LANES> {
+    const LANES: usize = LANES;
 
     #[inline(always)]
     fn compiled<R>(kernel: impl FnOnce() -> R) -> R {
@@ -56,7 +66,7 @@ impl Vector for Portable {
 
     #[inline(always)]
     fn splat(value: f64) -> Self {
-        Self([value; 2])
+        Self([value; LANES])
     }
 
     #[inline(always)]
@@ -72,8 +82,7 @@ impl Vector for Portable {
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
         if HAS_FMA {
-            let (a, b, c) = (self.0, factor.0, addend.0);
-            Self([a[0].mul_add(b[0], c[0]), a[1].mul_add(b[1], c[1])])
+            Self(from_fn(|lane| self.0[lane].mul_add(factor.0[lane], addend.0[lane])))
         } else {
             self * factor + addend
         }
@@ -81,16 +90,12 @@ impl Vector for Portable {
 
     #[inline(always)]
     fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
-        self.mul_add(factor, Self([-subtrahend.0[0], -subtrahend.0[1]]))
+        self.mul_add(factor, subtrahend.negated())
     }
 
     #[inline(always)]
     fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
-        if HAS_FMA {
-            Self([-self.0[0], -self.0[1]]).mul_add(factor, minuend)
-        } else {
-            minuend - self * factor
-        }
+        if HAS_FMA { self.negated().mul_add(factor, minuend) } else { minuend - self * factor }
     }
 
     #[inline(always)]
@@ -99,19 +104,21 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    fn mark_differences(self, a: Self, b: Self) -> Self {
-        let differences = a.zip(b, |a, b| f64::from_bits(a.to_bits() ^ b.to_bits()));
-        self.zip(differences, |a, b| f64::from_bits(a.to_bits() | b.to_bits()))
+    fn common_bits(self, a: Self, b: Self) -> Self {
+        let both = |a: f64, b: f64| f64::from_bits(a.to_bits() & b.to_bits());
+        self.zip(a.zip(b, both), both)
     }
 
     #[inline(always)]
     fn shift_in(self, previous: Self) -> Self {
-        Self([previous.0[1], self.0[0]])
+        Self(from_fn(|lane| if lane == 0 { previous.0[LANES - 1] } else { self.0[lane - 1] }))
     }
 
     #[inline(always)]
     fn transpose(rows: &mut [Self; MAX_LANES]) {
-        let ([a, b], [c, d]) = (rows[0].0, rows[1].0);
-        (rows[0].0, rows[1].0) = ([a, c], [b, d]);
+        let columns = *rows;
+        for (index, row) in rows[..LANES].iter_mut().enumerate() {
+            row.0 = from_fn(|lane| columns[lane].0[index]);
+        }
     }
 }

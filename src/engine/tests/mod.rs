@@ -1,11 +1,12 @@
 //! The engine against num-bigint, with which it shares no multiplication.
 
+mod chains;
+
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-use super::governor::Mode;
 use super::*;
 
 const LARGEST_TESTED: u32 = 20;
@@ -161,52 +162,6 @@ fn untrusted_arithmetic_is_an_error_that_changes_nothing() {
             assert!(s == *x && u == *x);
             assert!(engine.multiply(x, &BigUint::one()).unwrap() == *x, "the engine recovers");
         }
-    }
-}
-
-/// Run with `--nocapture` to see the worst round-off of each length.
-#[test]
-fn every_length_back_end_and_schedule_follows_a_chain() {
-    for n in 13..=LARGEST_TESTED {
-        assert_chain(
-            n,
-            &[(1, Mode::Solo), (2, Mode::Team), (3, Mode::Team), (8, Mode::Team), (2, Mode::Relay)],
-        );
-    }
-}
-
-#[test]
-#[ignore = "num-bigint takes minutes at these sizes"]
-fn every_large_length_back_end_and_schedule_follows_a_chain() {
-    for n in LARGEST_TESTED + 1..=26 {
-        assert_chain(n, &[(1, Mode::Solo), (3, Mode::Team), (2, Mode::Relay)]);
-    }
-}
-
-fn assert_chain(n: u32, schedules: &[(usize, Mode)]) {
-    let steps = (1 << 19 >> n).clamp(2, 16);
-    let start: Vec<BigUint> = random_residues(n, 5).take(2).collect();
-    let (mut s, mut u) = (start[0].clone(), start[1].clone());
-    for _ in 0..steps {
-        (s, u) = (reference(n, &s, &s, -2), reference(n, &s, &u, 0));
-    }
-    for grouping in Grouping::candidates(n).chunks(1) {
-        let mut worst = 0.0f64;
-        for backend in Backend::available() {
-            for &(threads, mode) in schedules {
-                let case = format!("F{n}, {grouping:?}, {backend}, {mode:?} of {threads}");
-                let mut engine =
-                    Engine::with_choices(n, backend, threads, grouping, Some(mode)).unwrap();
-                let (mut plain, mut lead, mut companion) =
-                    (start[0].clone(), start[0].clone(), start[1].clone());
-                engine.square_repeatedly(&mut plain, steps, -2).unwrap();
-                engine.pair_steps(&mut lead, &mut companion, steps).unwrap();
-                assert!(plain == s && lead == s && companion == u, "{case}");
-                worst = worst.max(engine.worst_round_off());
-            }
-        }
-        println!("F{n}, length {}: worst round-off {worst:.5}", grouping[0].length(n));
-        assert!(worst > 0.0 && worst < 0.3, "F{n}, {grouping:?}: round-off {worst}");
     }
 }
 

@@ -1,0 +1,137 @@
+//! Chains of steps on every transform length, back end and schedule.
+//!
+//! Run with `--nocapture` to see the worst round-off of each length.
+
+use num_bigint::BigUint;
+use rayon::ThreadPoolBuilder;
+
+use super::{LARGEST_TESTED, fermat, random_residues, reference};
+use crate::engine::fft::{Grouping, Operand, Schedule, Step, plan_for};
+use crate::engine::governor::Mode;
+use crate::engine::simd::Portable;
+use crate::engine::{Backend, Engine};
+
+/// Where some pair steps take (S, U).
+struct Chain {
+    n: u32,
+    steps: u64,
+    start: (BigUint, BigUint),
+    end: (BigUint, BigUint),
+}
+
+impl Chain {
+    fn random(n: u32) -> Self {
+        let (steps, mut residues) = ((1 << 19 >> n).clamp(2, 16), random_residues(n, 5));
+        let start = (residues.next().unwrap(), residues.next().unwrap());
+        let step = |(s, u), _| (reference(n, &s, &s, -2), reference(n, &s, &u, 0));
+        Self { n, steps, end: (0..steps).fold(start.clone(), step), start }
+    }
+
+    /// Starts from fractions with a small denominator. Their digits look random, yet their products
+    /// are again such fractions, which num-bigint expands in linear time.
+    fn of_fractions(n: u32) -> Self {
+        // A denominator of a few bits would make the digits repeat.
+        let denominator = BigUint::from(5u8).pow(54) + 2u8;
+        let (s, u) = (BigUint::from(7u8).pow(50), BigUint::from(11u8).pow(40));
+        let expand = |(s, u, d): &_| (fraction(n, s, d), fraction(n, u, d));
+        let step =
+            |(s, u, d): (BigUint, BigUint, BigUint), _| (&s * &s - &d * &d * 2u8, s * u, &d * &d);
+        let (steps, start) = (2, (s, u, denominator));
+        Self { n, steps, start: expand(&start), end: expand(&(0..steps).fold(start, step)) }
+    }
+
+    fn assert_followed(&self, schedules: &[(usize, Mode)]) {
+        let Self { n, steps, start, end } = self;
+        for grouping in Grouping::candidates(*n).chunks(1) {
+            let mut worst = 0.0f64;
+            for backend in Backend::available() {
+                for &(threads, mode) in schedules {
+                    let case = format!("F{n}, {grouping:?}, {backend}, {mode:?} of {threads}");
+                    let mut engine =
+                        Engine::with_choices(*n, backend, threads, grouping, Some(mode)).unwrap();
+                    let (mut s, mut u) = start.clone();
+                    engine.square_repeatedly(&mut s, *steps, -2).unwrap();
+                    assert!(s == end.0, "plain steps: {case}");
+                    s.clone_from(&start.0);
+                    engine.pair_steps(&mut s, &mut u, *steps).unwrap();
+                    assert!((s, u) == *end, "pair steps: {case}");
+                    worst = worst.max(engine.worst_round_off());
+                }
+            }
+            self.assert_round_off(grouping[0], worst);
+        }
+    }
+
+    fn assert_followed_on_eight_lanes(&self, schedules: &[(usize, Mode)]) {
+        let Self { n, steps, start, end } = self;
+        for &grouping in Grouping::candidates(*n) {
+            let mut worst = 0.0f64;
+            for &(threads, mode) in schedules {
+                let case = format!("F{n}, {grouping:?}, {mode:?} of {threads}");
+                let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+                let schedule = Schedule::new(mode, Some(&pool));
+                let mut transform = plan_for::<Portable<8>>(*n, grouping, threads).unwrap();
+                let mut result = BigUint::ZERO;
+                for step in [Step::Square(-2), Step::Pair] {
+                    transform.load(Operand::First, &start.0).unwrap();
+                    transform.load(Operand::Second, &start.1).unwrap();
+                    worst = worst.max(transform.run(step, *steps, true, schedule).unwrap());
+                    transform.unload(Operand::First, &mut result);
+                    assert!(result == end.0, "S after {step:?}: {case}");
+                }
+                transform.unload(Operand::Second, &mut result);
+                assert!(result == end.1, "U: {case}");
+            }
+            print!("On eight portable lanes, ");
+            self.assert_round_off(grouping, worst);
+        }
+    }
+
+    fn assert_round_off(&self, grouping: Grouping, worst: f64) {
+        let n = self.n;
+        println!("F{n}, length {}: worst round-off {worst:.5}", grouping.length(n));
+        assert!(worst > 0.0 && worst < 0.3, "F{n}, {grouping:?}: round-off {worst}");
+    }
+}
+
+/// The residue that `denominator` multiplies to `numerator`.
+fn fraction(n: u32, numerator: &BigUint, denominator: &BigUint) -> BigUint {
+    let modulus = fermat(n);
+    let inverse = (&modulus % denominator).modinv(denominator).unwrap();
+    let multiple = denominator - numerator * inverse % denominator;
+    (modulus * (multiple % denominator) + numerator) / denominator
+}
+
+#[test]
+fn every_length_back_end_and_schedule_follows_a_chain() {
+    let schedules =
+        [(1, Mode::Solo), (2, Mode::Team), (3, Mode::Team), (8, Mode::Team), (2, Mode::Relay)];
+    for n in 13..=LARGEST_TESTED {
+        let chain = Chain::random(n);
+        chain.assert_followed(&schedules);
+        chain.assert_followed_on_eight_lanes(&schedules);
+    }
+}
+
+/// From this size every back end has levels in its outer pass.
+#[test]
+fn a_transform_beyond_the_caches_follows_a_chain() {
+    let (chain, schedules) = (Chain::of_fractions(26), [(3, Mode::Team)]);
+    chain.assert_followed(&schedules);
+    chain.assert_followed_on_eight_lanes(&schedules);
+}
+
+#[test]
+#[ignore = "takes half an hour, and 18 GB"]
+fn every_large_length_back_end_and_schedule_follows_a_chain() {
+    let schedules = [(1, Mode::Solo), (2, Mode::Team), (3, Mode::Team), (2, Mode::Relay)];
+    for n in LARGEST_TESTED + 1..=33 {
+        // Beyond F26, num-bigint would take hours to multiply, and no relay is offered.
+        let (chain, schedules) = match n {
+            ..=26 => (Chain::random(n), &schedules[..]),
+            _ => (Chain::of_fractions(n), &schedules[..3]),
+        };
+        chain.assert_followed(schedules);
+        chain.assert_followed_on_eight_lanes(&schedules[2..3]);
+    }
+}

@@ -11,8 +11,8 @@ use super::governor::{Governor, Mode};
 use super::{Backend, EngineError, memory_for};
 
 /// Below these indexes, handing data to another core takes longer than working on it.
-const FIRST_TEAM_INDEX: u32 = 18;
-const FIRST_RELAY_INDEX: u32 = 16;
+const FIRST_TEAM_INDEX: u32 = 17;
+const FIRST_RELAY_INDEX: u32 = 15;
 
 pub(super) struct Driver {
     n: u32,

@@ -7,7 +7,7 @@ use super::butterfly::{MERGE, SPLIT, sweep};
 use super::leaf::convolve_leaves;
 use super::plan::{Level, Plan};
 use super::team::join;
-use crate::engine::simd::{Complex, Grid, Vector};
+use crate::engine::simd::{Complex, Grid, Stream, Vector};
 
 /// What a pass does with its two operands.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,9 +18,7 @@ pub(super) enum Job {
     Product,
     /// Multiplies the second by the first, and squares the first.
     Pair,
-    /// Squares the first, and copies its split form to the second.
-    Lead,
-    /// Multiplies the second by the first, which is a copy from `Lead`.
+    /// Multiplies the second by the first, which is split already.
     Follow,
 }
 
@@ -30,7 +28,7 @@ impl Job {
     }
 
     pub(super) fn changes_first(self) -> bool {
-        matches!(self, Self::Square | Self::Pair | Self::Lead)
+        matches!(self, Self::Square | Self::Pair)
     }
 
     pub(super) fn changes_second(self) -> bool {
@@ -79,20 +77,22 @@ pub(super) fn inner_pass<V: Vector>(
         );
         return;
     }
-    convolve(plan, job, operands, 0, stride, blocks);
+    convolve(plan, job, operands, None, 0, stride, blocks);
 }
 
-/// Runs `job` on consecutive nodes of the inner level `depth`, which start `stride` apart.
+/// Runs `job` on consecutive nodes of the inner level `depth`, which start `stride` apart. A square
+/// sends its operand's split form to `copy`.
 pub(super) fn convolve<V: Vector>(
     plan: &Plan<V>,
     job: Job,
     mut operands: Operands<V>,
+    mut copy: Option<&mut Stream<V>>,
     depth: usize,
     stride: usize,
     nodes: Range<usize>,
 ) {
     if depth + 1 == plan.inner.len() {
-        return convolve_leaves(plan, job, operands, stride, nodes);
+        return convolve_leaves(plan, job, operands, copy, stride, nodes);
     }
     let level = &plan.inner[depth];
     let len = if depth == 0 { plan.shape.block_len() } else { stride };
@@ -106,7 +106,8 @@ pub(super) fn convolve<V: Vector>(
             sweep_node::<V, SPLIT>(second, level, node);
         }
         let children = node * level.radix..(node + 1) * level.radix;
-        convolve(plan, job, Operands { first, second }, depth + 1, child_len, children);
+        let (operands, copy) = (Operands { first, second }, copy.as_deref_mut());
+        convolve(plan, job, operands, copy, depth + 1, child_len, children);
         if job.changes_second() {
             sweep_node::<V, MERGE>(second, level, node);
         }

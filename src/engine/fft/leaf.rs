@@ -9,7 +9,7 @@ use super::inner::{Job, Operands};
 use super::plan::Plan;
 use super::pointwise::Multiplier;
 use super::shape::{Grouping, group_bits, power_of_two};
-use crate::engine::simd::{Complex, MAX_LANES, Vector, prefetch};
+use crate::engine::simd::{Complex, MAX_LANES, Stream, Vector, prefetch};
 
 /// A leaf's rows.
 type Leaf<V, const G: usize, const RADIX: usize> = [[Complex<V>; G]; RADIX];
@@ -19,24 +19,26 @@ pub(super) fn convolve_leaves<V: Vector>(
     plan: &Plan<V>,
     job: Job,
     operands: Operands<V>,
+    copy: Option<&mut Stream<V>>,
     stride: usize,
     nodes: Range<usize>,
 ) {
-    for_grouping!(plan.shape.grouping, by_radix::<V>(plan, job, operands, stride, nodes));
+    for_grouping!(plan.shape.grouping, by_radix::<V>(plan, job, operands, copy, stride, nodes));
 }
 
 fn by_radix<V: Vector, const G: usize>(
     plan: &Plan<V>,
     job: Job,
     operands: Operands<V>,
+    copy: Option<&mut Stream<V>>,
     stride: usize,
     nodes: Range<usize>,
 ) {
     match plan.leaves().radix {
-        1 => kernel::<V, G, 1>(plan, job, operands, stride, nodes),
-        2 => kernel::<V, G, 2>(plan, job, operands, stride, nodes),
-        4 => kernel::<V, G, 4>(plan, job, operands, stride, nodes),
-        _ => kernel::<V, G, 8>(plan, job, operands, stride, nodes),
+        1 => kernel::<V, G, 1>(plan, job, operands, copy, stride, nodes),
+        2 => kernel::<V, G, 2>(plan, job, operands, copy, stride, nodes),
+        4 => kernel::<V, G, 4>(plan, job, operands, copy, stride, nodes),
+        _ => kernel::<V, G, 8>(plan, job, operands, copy, stride, nodes),
     }
 }
 
@@ -45,6 +47,7 @@ fn kernel<V: Vector, const G: usize, const RADIX: usize>(
     plan: &Plan<V>,
     job: Job,
     Operands { first, second }: Operands<V>,
+    mut copy: Option<&mut Stream<V>>,
     stride: usize,
     nodes: Range<usize>,
 ) {
@@ -62,7 +65,7 @@ fn kernel<V: Vector, const G: usize, const RADIX: usize>(
                 let twiddles = plan.leaves().twiddles(node);
                 let wraps = Wraps::<V, RADIX>::new(twiddles[0], G);
                 let a = leaf_at::<V, G, RADIX>(first, place * stride);
-                if job == Job::Square && G == 3 {
+                if G == 3 && job == Job::Square && copy.is_none() {
                     square_short_rows(a, twiddles, wraps);
                     continue;
                 }
@@ -91,13 +94,10 @@ fn kernel<V: Vector, const G: usize, const RADIX: usize>(
                     }
                     // Unless they are hidden, the optimiser saves the split's twiddles on the stack.
                     transform::<V, G, RADIX, MERGE>(b, black_box(twiddles));
-                } else if job == Job::Lead {
-                    let copy = leaf_at::<V, G, RADIX>(second, place * stride);
-                    for (k, (a, copy)) in a.iter_mut().zip(copy).enumerate() {
+                } else if let Some(copy) = &mut copy {
+                    for (k, a) in a.iter_mut().enumerate() {
                         fetch_next_block(a);
-                        unrolled!(digit < G, {
-                            copy[digit] = a[digit].settled();
-                        });
+                        copy.append(a);
                         Multiplier::new(*a, wraps.of_any_row(k)).square(a);
                     }
                 } else {

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, SyncSender, TryRecvError, sync_channel};
 use super::inner::{Job, Operands, convolve};
 use super::outer::{Ending, Share, outer_pass};
 use super::plan::Plan;
-use crate::engine::simd::{Complex, Vector};
+use crate::engine::simd::{Complex, Vector, stream_into};
 
 /// How many blocks the leader may be ahead. A lead of more than a step lets each thread ride out the
 /// other's delays, and pays while the batons take little of the cache.
@@ -39,7 +39,7 @@ pub(super) fn relay<V: Vector>(
     let without_addend = endings.clone().map(|ending| Ending { addend: 0, ..ending });
     pool.in_place_scope(|scope| {
         scope.spawn(|_| run_leg(plan, Job::Follow, follower, full, send_empty, without_addend));
-        run_leg(plan, Job::Lead, leader, empty, send_full, endings);
+        run_leg(plan, Job::Square, leader, empty, send_full, endings);
     });
 }
 
@@ -58,9 +58,13 @@ fn run_leg<'a, V: Vector>(
                 return;
             };
             let block = &mut block[..plan.shape.block_len()];
-            let (first, second) =
-                if job == Job::Lead { (block, &mut *baton) } else { (&mut *baton, block) };
-            convolve(plan, job, Operands { first, second }, 0, 0, node..node + 1);
+            let nodes = node..node + 1;
+            if job == Job::Follow {
+                convolve(plan, job, Operands { first: baton, second: block }, None, 0, 0, nodes);
+            } else {
+                let operands = Operands { first: block, second: &mut [] };
+                stream_into(baton, |copy| convolve(plan, job, operands, Some(copy), 0, 0, nodes));
+            }
             // The leader finishes first, and then has no use for the last batons.
             let _ = outgoing.send(baton);
         }

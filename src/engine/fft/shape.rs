@@ -19,7 +19,7 @@ impl Grouping {
             // Too few bits to fill eight blocks.
             0..=12 => &[],
             13..=16 => &[Self::Three, Self::Four],
-            17..=28 => &[Self::Seven, Self::Four],
+            17..=27 => &[Self::Seven, Self::Four],
             _ => &[Self::Four],
         }
     }

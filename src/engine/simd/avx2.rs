@@ -83,6 +83,11 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
+    unsafe fn store_uncached(self, place: &mut Self) {
+        unsafe { _mm256_stream_pd(std::ptr::from_mut(place).cast(), self.0) }
+    }
+
+    #[inline(always)]
     fn shift_in(self, previous: Self) -> Self {
         unsafe {
             let straddling = _mm256_permute2f128_pd::<0x21>(previous.0, self.0);

@@ -85,6 +85,11 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
+    unsafe fn store_uncached(self, place: &mut Self) {
+        unsafe { _mm512_stream_pd(std::ptr::from_mut(place).cast(), self.0) }
+    }
+
+    #[inline(always)]
     fn shift_in(self, previous: Self) -> Self {
         unsafe {
             let (high, low) = (_mm512_castpd_si512(self.0), _mm512_castpd_si512(previous.0));

@@ -1,9 +1,9 @@
 //! The vector types that the kernels are written over, and the memory that they work in.
 //!
-//! This module holds all of the project's unsafe code, for four reasons: CPU intrinsics (with the
+//! This module holds all of the project's unsafe code, for five reasons: CPU intrinsics (with the
 //! empty assembly of [`Vector::settled`]), aligned allocation in huge pages ([`Buffer`]), strided views
-//! that threads can share ([`Grid`]), and reusing a transform's memory for its result
-//! ([`as_half_words`]).
+//! that threads can share ([`Grid`]), stores that bypass the caches ([`Stream`]), and reusing a
+//! transform's memory for its result ([`as_half_words`]).
 //!
 //! An intrinsic is sound only on a CPU that has it. The types that use intrinsics are private to
 //! this module, and [`dispatch`] is the only code that names them, after it has asked the CPU.
@@ -18,6 +18,7 @@ mod buffer;
 mod complex;
 mod grid;
 mod portable;
+mod stream;
 
 use std::ops::{Add, Mul, Sub};
 
@@ -25,6 +26,7 @@ pub(super) use buffer::Buffer;
 pub(super) use complex::{Complex, as_half_words};
 pub(super) use grid::Grid;
 pub(super) use portable::Portable;
+pub(super) use stream::{Stream, stream_into};
 
 /// The most lanes that a vector has, which is also the largest radix.
 pub(super) const MAX_LANES: usize = 8;
@@ -125,6 +127,16 @@ pub(super) trait Vector:
     #[inline(always)]
     fn settled(self) -> Self {
         self
+    }
+
+    /// Stores past the caches, where the CPU can.
+    ///
+    /// # Safety
+    ///
+    /// This thread must run a store fence before anything else touches `place`.
+    #[inline(always)]
+    unsafe fn store_uncached(self, place: &mut Self) {
+        *place = self;
     }
 
     /// Moves each lane up by one, and fills the first from the last lane of `previous`.

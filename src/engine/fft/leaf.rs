@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::butterfly::{Legs, MERGE, SPLIT, butterfly, in_registers};
 use super::inner::{Job, Operands};
 use super::plan::Plan;
-use super::pointwise::Multiplier;
+use super::pointwise::{forget_loads, multiply, square, wrapped};
 use super::shape::{Grouping, group_bits, power_of_two};
 use crate::engine::simd::{Complex, MAX_LANES, Stream, Vector, prefetch};
 
@@ -53,14 +53,14 @@ fn kernel<V: Vector, const G: usize, const RADIX: usize>(
 ) {
     // The products leave the memory system idle, so they are the time to fetch the next block.
     let (fetching, distance) = (plan.shape.outgrows_cache, plan.shape.block_stride());
-    let fetch_next_block = |row: &[Complex<V>; G]| {
+    let fetch_next_block = move |row: &[Complex<V>; G]| {
         if fetching {
             prefetch(&row[0], distance, G);
         }
     };
     V::compiled(
         #[inline(always)]
-        || {
+        move || {
             for (place, node) in nodes.enumerate() {
                 let twiddles = plan.leaves().twiddles(node);
                 let wraps = Wraps::<V, RADIX>::new(twiddles[0], G);
@@ -78,18 +78,22 @@ fn kernel<V: Vector, const G: usize, const RADIX: usize>(
                     let rows = a.iter_mut().zip(&mut *b).enumerate();
                     if job == Job::Pair {
                         for (k, (a, b)) in rows {
-                            let multiplier = Multiplier::new(*a, wraps.of_any_row(k));
-                            fetch_next_block(a);
-                            multiplier.square(a);
+                            let wrapped = wrapped(a, wraps.of_any_row(k));
                             fetch_next_block(b);
-                            multiplier.multiply(b);
+                            forget_loads::<_, G>(&wrapped);
+                            multiply(b, a, &wrapped);
+                            fetch_next_block(a);
+                            forget_loads::<_, G>(&wrapped);
+                            square(a, &wrapped);
                         }
                     } else {
                         for (k, (a, b)) in rows {
                             // For a follower, the next leaf is still in the other core's cache.
                             prefetch(&a[0], RADIX * G, G);
                             fetch_next_block(b);
-                            Multiplier::new(*a, wraps.of_any_row(k)).multiply(b);
+                            let wrapped = wrapped(a, wraps.of_any_row(k));
+                            forget_loads::<_, G>(&wrapped);
+                            multiply(b, a, &wrapped);
                         }
                     }
                     // Unless they are hidden, the optimiser saves the split's twiddles on the stack.
@@ -98,12 +102,12 @@ fn kernel<V: Vector, const G: usize, const RADIX: usize>(
                     for (k, a) in a.iter_mut().enumerate() {
                         fetch_next_block(a);
                         copy.append(a);
-                        Multiplier::new(*a, wraps.of_any_row(k)).square(a);
+                        square(a, &wrapped(a, wraps.of_any_row(k)));
                     }
                 } else {
                     for (k, a) in a.iter_mut().enumerate() {
                         fetch_next_block(a);
-                        Multiplier::new(*a, wraps.of_any_row(k)).square(a);
+                        square(a, &wrapped(a, wraps.of_any_row(k)));
                     }
                 }
                 if job.changes_first() {
@@ -125,7 +129,8 @@ fn square_short_rows<V: Vector, const G: usize, const RADIX: usize>(
         transform::<V, G, RADIX, SPLIT>(leaf, twiddles);
         let leaf = black_box(leaf);
         unrolled!(k < RADIX, {
-            Multiplier::new(leaf[k], wraps.of_known_row(k)).square(&mut leaf[k]);
+            let row = &mut leaf[k];
+            square(row, &wrapped(row, wraps.of_known_row(k)));
         });
         return transform::<V, G, RADIX, MERGE>(black_box(leaf), black_box(twiddles));
     }
@@ -141,7 +146,8 @@ fn square_short_rows<V: Vector, const G: usize, const RADIX: usize>(
         );
     });
     unrolled!(k < RADIX, {
-        Multiplier::new(rows[k], wraps.of_known_row(k)).square(&mut rows[k]);
+        let row = &mut rows[k];
+        square(row, &wrapped(row, wraps.of_known_row(k)));
         unrolled!(column < G, {
             rows[k][column] = rows[k][column].settled();
         });

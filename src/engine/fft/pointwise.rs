@@ -3,87 +3,122 @@
 //! After the last split, each lane of a row holds G digits at one value of y. Terms of a product
 //! that land beyond digit G - 1 belong to the next group, so they come back multiplied by y / 2^B.
 
+use std::hint::black_box;
+
 use crate::engine::simd::{Complex, Vector};
 
-/// A row's digits, and the same digits as they count after wrapping round.
-pub(super) struct Multiplier<V, const G: usize> {
-    plain: [Complex<V>; G],
-    wrapped: [Complex<V>; G],
+type Row<V, const G: usize> = [Complex<V>; G];
+
+/// A row's digits as they count after wrapping round. The first never does.
+#[inline(always)]
+pub(super) fn wrapped<V: Vector, const G: usize>(row: &Row<V, G>, wrap: Complex<V>) -> Row<V, G> {
+    let mut wrapped = *row;
+    unrolled!(j < G - 1, {
+        wrapped[j + 1] = row[j + 1] * wrap;
+    });
+    wrapped
 }
 
-impl<V: Vector, const G: usize> Multiplier<V, G> {
-    #[inline(always)]
-    pub(super) fn new(plain: [Complex<V>; G], wrap: Complex<V>) -> Self {
-        let mut wrapped = plain;
-        unrolled!(j < G, {
-            wrapped[j] = plain[j] * wrap;
+#[inline(always)]
+pub(super) fn square<V: Vector, const G: usize>(row: &mut Row<V, G>, wrapped: &Row<V, G>) {
+    let plain = *row;
+    // What digit `from` is multiplied by, on its way to digit `to`.
+    let entry = |from, to| if from <= to { plain[to - from] } else { wrapped[to + G - from] };
+    unrolled!(to < G, {
+        // Starting from zero would tie up a register.
+        let mut cross_terms = None;
+        unrolled!(from < G, {
+            if from < (to + G - from) % G {
+                let (a, b): (Complex<V>, Complex<V>) = (plain[from], entry(from, to));
+                cross_terms = Some(match cross_terms {
+                    Some(sum) => a.mul_add(b, sum),
+                    None => a * b,
+                });
+            }
         });
-        Self { plain, wrapped }
-    }
+        let mut sum = match cross_terms {
+            Some(sum) => sum + sum,
+            None => Complex::zero(),
+        };
+        unrolled!(from < G, {
+            if from == (to + G - from) % G {
+                sum = plain[from].mul_add(entry(from, to), sum);
+            }
+        });
+        row[to] = sum;
+    });
+}
 
-    /// What digit `from` of the other operand is multiplied by, on its way to digit `to`.
-    #[inline(always)]
-    fn entry(&self, from: usize, to: usize) -> Complex<V> {
-        if from <= to { self.plain[to - from] } else { self.wrapped[to + G - from] }
-    }
+/// Takes three real products for each complex one: with k = (a + b) c,
+/// (a + i b)(c + i d) = k - b (c + d) + i (k + a (d - c)).
+#[inline(always)]
+pub(super) fn multiply<V: Vector, const G: usize>(
+    row: &mut Row<V, G>,
+    factor: &Row<V, G>,
+    wrapped: &Row<V, G>,
+) {
+    let mut x = [V::splat(0.0); G];
+    unrolled!(j < G, {
+        x[j] = row[j].re;
+    });
+    let mut shared = x;
+    let first = factor[0].re + factor[0].im;
+    unrolled!(j < G, {
+        shared[j] = (first * x[j]).settled();
+    });
+    accumulate::<V, G, 1>(&mut shared, &x, factor, wrapped, |f| f.re + f.im, V::mul_add);
 
-    #[inline(always)]
-    pub(super) fn square(&self, result: &mut [Complex<V>; G]) {
-        unrolled!(to < G, {
-            // Starting from zero would tie up a register.
-            let mut cross_terms = None;
+    // The imaginary parts start from k too, and wait in memory while the real ones are summed.
+    let mut kept = [V::splat(0.0); G];
+    unrolled!(j < G, {
+        kept[j] = shared[j].settled();
+    });
+    let mut re = shared;
+    forget_loads::<_, G>(&kept);
+    unrolled!(j < G, {
+        x[j] = (x[j] + row[j].im).settled();
+    });
+    accumulate::<V, G, 0>(&mut re, &x, factor, wrapped, |f| f.im, V::neg_mul_add);
+
+    forget_loads::<_, G>(&kept);
+    unrolled!(j < G, {
+        x[j] = (row[j].im - row[j].re).settled();
+        row[j].re = re[j];
+    });
+    let mut im = kept;
+    accumulate::<V, G, 0>(&mut im, &x, factor, wrapped, |f| f.re, V::mul_add);
+    unrolled!(j < G, {
+        row[j].im = im[j];
+    });
+}
+
+/// Makes the optimiser load rows again after this point. Long ones outnumber the registers, so it
+/// would otherwise copy them to the stack.
+#[inline(always)]
+pub(super) fn forget_loads<T, const G: usize>(value: &T) {
+    if G > 4 {
+        black_box(value);
+    }
+}
+
+/// Adds the product of `x` and a `part` of the factor's digits from `FIRST` on. One digit at a time
+/// keeps within sixteen registers.
+#[inline(always)]
+fn accumulate<V: Vector, const G: usize, const FIRST: usize>(
+    sums: &mut [V; G],
+    x: &[V; G],
+    factor: &Row<V, G>,
+    wrapped: &Row<V, G>,
+    part: impl Fn(Complex<V>) -> V,
+    fused: impl Fn(V, V, V) -> V,
+) {
+    unrolled!(digit < G, {
+        if digit >= FIRST {
             unrolled!(from < G, {
-                if from < (to + G - from) % G {
-                    let (a, b) = (self.plain[from], self.entry(from, to));
-                    cross_terms = Some(match cross_terms {
-                        Some(sum) => a.mul_add(b, sum),
-                        None => a * b,
-                    });
-                }
+                let entry = if from + digit < G { factor[digit] } else { wrapped[digit] };
+                let to = (from + digit) % G;
+                sums[to] = fused(part(entry), x[from], sums[to]).settled();
             });
-            let mut sum = match cross_terms {
-                Some(sum) => sum + sum,
-                None => Complex::zero(),
-            };
-            unrolled!(from < G, {
-                if from == (to + G - from) % G {
-                    sum = self.plain[from].mul_add(self.entry(from, to), sum);
-                }
-            });
-            result[to] = sum;
-        });
-    }
-
-    /// Takes three real products for each complex one: with k = (a + b) c,
-    /// (a + i b)(c + i d) = k - b (c + d) + i (k + a (d - c)).
-    #[inline(always)]
-    pub(super) fn multiply(&self, other: &mut [Complex<V>; G]) {
-        let x = *other;
-        let mut shared = [V::splat(0.0); G];
-        unrolled!(from < G, {
-            unrolled!(to < G, {
-                let entry = self.entry(from, to);
-                shared[to] = (entry.re + entry.im).mul_add(x[from].re, shared[to]);
-            });
-        });
-        let (mut re, mut im) = (shared, shared);
-        unrolled!(from < G, {
-            let sum = x[from].re + x[from].im;
-            unrolled!(to < G, {
-                re[to] = self.entry(from, to).im.neg_mul_add(sum, re[to]);
-            });
-        });
-        unrolled!(to < G, {
-            other[to].re = re[to];
-        });
-        unrolled!(from < G, {
-            let difference = x[from].im - x[from].re;
-            unrolled!(to < G, {
-                im[to] = self.entry(from, to).re.mul_add(difference, im[to]);
-            });
-        });
-        unrolled!(to < G, {
-            other[to].im = im[to];
-        });
-    }
+        }
+    });
 }

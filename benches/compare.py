@@ -14,16 +14,19 @@ import subprocess
 import sys
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from plot import draw
 
 PLAIN, TEAM, AVX2, PORTABLE = "1 thread", "2 threads", "AVX2", "portable"
 PAIR, PAIR_ON_TWO = "certified, 1 thread", "certified, 2 threads"
+BUSY = "2 threads against 1, beside {} busy"
 GMP, MLUCAS = "GMP", "Mlucas"
 
-# Microseconds a step (for PAIR, plain steps), by contestant and then by n.
+# Microseconds a step (for PAIR and BUSY, a ratio), by contestant and then by n.
 Timings = dict[str, dict[int, float]]
 
 
@@ -54,6 +57,29 @@ def certified_in_plain_steps(program: Path, n: int) -> float:
     """`bench` alternates the two kinds of step, which pairs them more closely than a round does."""
     plain, certified = time_bench(program, n, 1)
     return certified / plain
+
+
+@contextmanager
+def busy_programs(count: int) -> Iterator[None]:
+    spinners = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(count)]
+    try:
+        yield
+    finally:
+        for spinner in spinners:
+            spinner.kill()
+            spinner.wait()
+
+
+def two_threads_against_one(program: Path, n: int, rivals: int) -> float:
+    """The speed of two threads, in multiples of one's, while other programs want the cores."""
+    with busy_programs(rivals):
+        one, two = (time_residue(program, n, 0.25, "--threads", threads) for threads in (1, 2))
+    return one / two
+
+
+def default_backend(program: Path) -> str:
+    line = output_of(program, "residue", 14, "--iterations", 1, "--json")
+    return str(json.loads(line)["backend"])
 
 
 def time_gmp(program: Path, n: int) -> float:
@@ -91,9 +117,12 @@ def contestants(args: argparse.Namespace, n: int) -> dict[str, Callable[[], floa
         GMP: lambda: time_gmp(args.gmp, n),
         PLAIN: lambda: time_residue(ours, n, 1, "--threads", 1),
         TEAM: lambda: time_residue(ours, n, 1, "--threads", 2),
-        AVX2: lambda: time_residue(ours, n, 2, "--threads", 1, "--backend", "avx2"),
         PORTABLE: lambda: time_residue(ours, n, 5, "--threads", 1, "--backend", "portable"),
     }
+    if default_backend(ours) == "avx512":
+        found[AVX2] = lambda: time_residue(ours, n, 2, "--threads", 1, "--backend", "avx2")
+    for rivals in args.busy:
+        found[BUSY.format(rivals)] = partial(two_threads_against_one, ours, n, rivals)
     if 18 <= n <= 22:
         found[PAIR] = lambda: certified_in_plain_steps(ours, n)
         found[PAIR_ON_TWO] = lambda: time_bench(ours, n, 2)[1]
@@ -130,7 +159,8 @@ def print_table(title: str, indexes: list[int], rows: dict[str, dict[int, float]
     print(f"\n| {title} | " + " | ".join(f"F{n}" for n in indexes) + " |")
     print("|---" + "|--:" * len(indexes) + "|")
     for name, row in rows.items():
-        print(f"| {name} | " + " | ".join(cell(row.get(n)) for n in indexes) + " |")
+        if row:
+            print(f"| {name} | " + " | ".join(cell(row.get(n)) for n in indexes) + " |")
 
 
 def main() -> None:
@@ -140,6 +170,9 @@ def main() -> None:
     parser.add_argument("--gmp", type=Path, required=True)
     parser.add_argument("--mlucas", type=Path)
     parser.add_argument("--mlucas-fft", nargs="*", default=[], metavar="N:LENGTH[:RADIX_SET]")
+    parser.add_argument(
+        "--busy", nargs="*", type=int, default=[], metavar="COUNT", help="numbers of rival programs"
+    )
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--plot", type=Path, help="write an SVG plot to this file")
     args = parser.parse_args()
@@ -153,6 +186,7 @@ def main() -> None:
         "Speed of AVX2 against AVX-512": ratio(timings, PLAIN, AVX2),
         "Certified LLT step, 1 thread, in plain steps": timings[PAIR],
         "The same on 2 threads": ratio(timings, PAIR_ON_TWO, PLAIN),
+        **{name: timings[name] for name in map(BUSY.format, args.busy)},
         "Peak memory, in transforms": {
             n: peak_memory(args.fermatcert, n) for n in args.indexes if n >= 24
         },

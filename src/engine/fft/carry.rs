@@ -138,10 +138,10 @@ mod tests {
     /// The round-off reported for a run of digits, all 1 but for one lane of the second.
     fn round_off_with(odd_one: f64) -> f64 {
         let shape = Shape::new(13, Grouping::Three, 2);
-        let place = Place::<Portable<2>>::new(&shape, 0, [1.0; MAX_LANES]);
+        let place = Place::<Portable<1>>::new(&shape, 0, [1.0; MAX_LANES]);
         let (mut watch, mut carry) = (Watch::new(), no_carry());
         for digit in [1.0, odd_one, 1.0] {
-            let mut value = Complex::<Portable<2>>::splat(Complex { re: 1.0, im: 1.0 });
+            let mut value = Complex::<Portable<1>>::splat(Complex { re: 1.0, im: 1.0 });
             value.im.lanes_mut()[1] = digit;
             place.carry(
                 value.scaled(Vector::splat(shape.gain() as f64)),

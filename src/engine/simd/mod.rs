@@ -39,7 +39,7 @@ pub enum Backend {
     Avx512,
     /// Four doubles at a time, with AVX2 and FMA
     Avx2,
-    /// Plain Rust that the compiler vectorises for any target
+    /// Two doubles at a time, on any CPU: with NEON or SSE2 where it has them
     Portable,
 }
 
@@ -92,7 +92,7 @@ pub(super) fn dispatch<W: WithVector>(backend: Backend, work: W) -> Option<W::Ou
         Backend::Avx512 => work.run::<avx512::Avx512>(),
         #[cfg(target_arch = "x86_64")]
         Backend::Avx2 => work.run::<avx2::Avx2>(),
-        _ => work.run::<Portable<2>>(),
+        _ => work.run::<Portable<1>>(),
     })
 }
 

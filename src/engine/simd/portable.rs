@@ -1,63 +1,62 @@
-//! Doubles in an array, in the lane-by-lane form that compilers turn into NEON or SSE2.
+//! Pairs of doubles, which the crate `wide` maps to NEON, SSE2 or WebAssembly's vectors.
+//!
+//! Plain arrays would not do: for ARM, the compiler leaves half of their arithmetic scalar.
 
 use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
+use wide::bytemuck::{cast_slice, cast_slice_mut};
+use wide::f64x2;
+
 use super::{MAX_LANES, Vector};
 
-/// Two lanes fill one register of those instruction sets, so a butterfly spills no more than it must.
-/// With eight, tests reach the layouts of AVX-512 on any CPU.
+/// One pair fills one register of those instruction sets, so a butterfly spills no more than it must.
+/// With four, tests reach the layouts of AVX-512 on any CPU.
 #[derive(Clone, Copy)]
-#[repr(align(16))]
-pub(in crate::engine) struct Portable<const LANES: usize>([f64; LANES]);
+#[repr(transparent)]
+pub(in crate::engine) struct Portable<const PAIRS: usize>([f64x2; PAIRS]);
 
-impl<const LANES: usize> Portable<LANES> {
-    #[inline(always)]
-    fn zip(mut self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self {
-        for lane in 0..LANES {
-            self.0[lane] = operation(self.0[lane], other.0[lane]);
+/// Applies `$result` to each pair of the named vectors.
+macro_rules! pairwise {
+    ($($name:ident = $vector:expr),* => $result:expr) => {{
+        let mut pairs = [f64x2::ZERO; PAIRS];
+        for (index, pair) in pairs.iter_mut().enumerate() {
+            $(let $name = $vector.0[index];)*
+            *pair = $result;
         }
-        self
-    }
-
-    #[inline(always)]
-    fn negated(self) -> Self {
-        self.zip(self, |x, _| -x)
-    }
+        Portable(pairs)
+    }};
 }
 
-impl<const LANES: usize> Add for Portable<LANES> {
+impl<const PAIRS: usize> Add for Portable<PAIRS> {
     type Output = Self;
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        self.zip(other, f64::add)
+        pairwise!(a = self, b = other => a + b)
     }
 }
 
-impl<const LANES: usize> Sub for Portable<LANES> {
+impl<const PAIRS: usize> Sub for Portable<PAIRS> {
     type Output = Self;
 
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        self.zip(other, f64::sub)
+        pairwise!(a = self, b = other => a - b)
     }
 }
 
-impl<const LANES: usize> Mul for Portable<LANES> {
+impl<const PAIRS: usize> Mul for Portable<PAIRS> {
     type Output = Self;
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        self.zip(other, f64::mul)
+        pairwise!(a = self, b = other => a * b)
     }
 }
 
-/// Without the instruction, `f64::mul_add` is a slow library call.
-const HAS_FMA: bool = cfg!(any(target_arch = "aarch64", target_feature = "fma"));
-
-impl<const LANES: usize> Vector for Portable<LANES> {
-    const LANES: usize = LANES;
+impl<const PAIRS: usize> Vector for Portable<PAIRS> {
+    const LANES: usize = 2 * PAIRS;
 
     #[inline(always)]
     fn compiled<R>(kernel: impl FnOnce() -> R) -> R {
@@ -66,59 +65,60 @@ impl<const LANES: usize> Vector for Portable<LANES> {
 
     #[inline(always)]
     fn splat(value: f64) -> Self {
-        Self([value; LANES])
+        Self([f64x2::splat(value); PAIRS])
     }
 
     #[inline(always)]
     fn lanes(&self) -> &[f64] {
-        &self.0
+        cast_slice(&self.0)
     }
 
     #[inline(always)]
     fn lanes_mut(&mut self) -> &mut [f64] {
-        &mut self.0
+        cast_slice_mut(&mut self.0)
     }
 
     #[inline(always)]
     fn mul_add(self, factor: Self, addend: Self) -> Self {
-        if HAS_FMA {
-            Self(from_fn(|lane| self.0[lane].mul_add(factor.0[lane], addend.0[lane])))
-        } else {
-            self * factor + addend
-        }
+        pairwise!(a = self, b = factor, c = addend => a.mul_add(b, c))
     }
 
     #[inline(always)]
     fn mul_sub(self, factor: Self, subtrahend: Self) -> Self {
-        self.mul_add(factor, subtrahend.negated())
+        pairwise!(a = self, b = factor, c = subtrahend => a.mul_sub(b, c))
     }
 
     #[inline(always)]
     fn neg_mul_add(self, factor: Self, minuend: Self) -> Self {
-        if HAS_FMA { self.negated().mul_add(factor, minuend) } else { minuend - self * factor }
+        pairwise!(a = self, b = factor, c = minuend => a.mul_neg_add(b, c))
     }
 
     #[inline(always)]
     fn max_magnitude(self, other: Self) -> Self {
-        self.zip(other, |max, x| if max > x.abs() { max } else { x.abs() })
+        pairwise!(max = self, x = other => max.fast_max(x.abs()))
     }
 
     #[inline(always)]
     fn common_bits(self, a: Self, b: Self) -> Self {
-        let both = |a: f64, b: f64| f64::from_bits(a.to_bits() & b.to_bits());
-        self.zip(a.zip(b, both), both)
+        pairwise!(x = self, y = a, z = b => x & y & z)
     }
 
     #[inline(always)]
     fn shift_in(self, previous: Self) -> Self {
-        Self(from_fn(|lane| if lane == 0 { previous.0[LANES - 1] } else { self.0[lane - 1] }))
+        Self(from_fn(|index| {
+            let below = if index == 0 { previous.0[PAIRS - 1] } else { self.0[index - 1] };
+            f64x2::from_array([below.to_array()[1], self.0[index].to_array()[0]])
+        }))
     }
 
     #[inline(always)]
     fn transpose(rows: &mut [Self; MAX_LANES]) {
-        let columns = *rows;
-        for (index, row) in rows[..LANES].iter_mut().enumerate() {
-            row.0 = from_fn(|lane| columns[lane].0[index]);
+        let old = *rows;
+        for i in 0..PAIRS {
+            for j in 0..PAIRS {
+                [rows[2 * i].0[j], rows[2 * i + 1].0[j]] =
+                    f64x2::transpose([old[2 * j].0[i], old[2 * j + 1].0[i]]);
+            }
         }
     }
 }

@@ -70,7 +70,7 @@ impl Chain {
                 let case = format!("F{n}, {grouping:?}, {mode:?} of {threads}");
                 let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
                 let schedule = Schedule::new(mode, Some(&pool));
-                let mut transform = plan_for::<Portable<8>>(*n, grouping, threads).unwrap();
+                let mut transform = plan_for::<Portable<4>>(*n, grouping, threads).unwrap();
                 let mut result = BigUint::ZERO;
                 for step in [Step::Square(-2), Step::Pair] {
                     transform.load(Operand::First, &start.0).unwrap();

@@ -5,7 +5,7 @@
 
 use std::hint::black_box;
 
-use crate::engine::simd::{Complex, Vector};
+use crate::engine::simd::{Complex, MAX_LANES, Vector};
 
 type Row<V, const G: usize> = [Complex<V>; G];
 
@@ -66,9 +66,47 @@ pub(super) fn multiply<V: Vector, const G: usize>(
     unrolled!(j < G, {
         shared[j] = (first * x[j]).settled();
     });
-    accumulate::<V, G, 1>(&mut shared, &x, factor, wrapped, |f| f.re + f.im, V::mul_add);
+    unrolled!(j < G - 1, {
+        add_digit(&mut shared, &x, j + 1, factor, wrapped, |f| f.re + f.im, V::mul_add);
+    });
+    if V::LANES == MAX_LANES {
+        finish_together(row, shared, factor, wrapped);
+    } else {
+        finish_in_turn(row, shared, x, factor, wrapped);
+    }
+}
 
-    // The imaginary parts start from k too, and wait in memory while the real ones are summed.
+/// Sums both parts at once: one alone has too few independent sums to keep two multipliers busy.
+#[inline(always)]
+fn finish_together<V: Vector, const G: usize>(
+    row: &mut Row<V, G>,
+    shared: [V; G],
+    factor: &Row<V, G>,
+    wrapped: &Row<V, G>,
+) {
+    let (mut re, mut im, mut sums, mut differences) = (shared, shared, shared, shared);
+    unrolled!(j < G, {
+        (sums[j], differences[j]) = (row[j].re + row[j].im, row[j].im - row[j].re);
+    });
+    forget_loads::<_, G>(wrapped);
+    unrolled!(digit < G, {
+        add_digit(&mut re, &sums, digit, factor, wrapped, |f| f.im, V::neg_mul_add);
+        add_digit(&mut im, &differences, digit, factor, wrapped, |f| f.re, V::mul_add);
+    });
+    unrolled!(j < G, {
+        row[j] = Complex { re: re[j], im: im[j] };
+    });
+}
+
+/// For sixteen registers: the imaginary parts wait in memory while the real ones are summed.
+#[inline(always)]
+fn finish_in_turn<V: Vector, const G: usize>(
+    row: &mut Row<V, G>,
+    shared: [V; G],
+    mut x: [V; G],
+    factor: &Row<V, G>,
+    wrapped: &Row<V, G>,
+) {
     let mut kept = [V::splat(0.0); G];
     unrolled!(j < G, {
         kept[j] = shared[j].settled();
@@ -78,7 +116,9 @@ pub(super) fn multiply<V: Vector, const G: usize>(
     unrolled!(j < G, {
         x[j] = (x[j] + row[j].im).settled();
     });
-    accumulate::<V, G, 0>(&mut re, &x, factor, wrapped, |f| f.im, V::neg_mul_add);
+    unrolled!(digit < G, {
+        add_digit(&mut re, &x, digit, factor, wrapped, |f| f.im, V::neg_mul_add);
+    });
 
     forget_loads::<_, G>(&kept);
     unrolled!(j < G, {
@@ -86,7 +126,9 @@ pub(super) fn multiply<V: Vector, const G: usize>(
         row[j].re = re[j];
     });
     let mut im = kept;
-    accumulate::<V, G, 0>(&mut im, &x, factor, wrapped, |f| f.re, V::mul_add);
+    unrolled!(digit < G, {
+        add_digit(&mut im, &x, digit, factor, wrapped, |f| f.re, V::mul_add);
+    });
     unrolled!(j < G, {
         row[j].im = im[j];
     });
@@ -101,24 +143,20 @@ pub(super) fn forget_loads<T, const G: usize>(value: &T) {
     }
 }
 
-/// Adds the product of `x` and a `part` of the factor's digits from `FIRST` on. One digit at a time
-/// keeps within sixteen registers.
+/// Adds the product of `x` and a `part` of one digit of the factor.
 #[inline(always)]
-fn accumulate<V: Vector, const G: usize, const FIRST: usize>(
+fn add_digit<V: Vector, const G: usize>(
     sums: &mut [V; G],
     x: &[V; G],
+    digit: usize,
     factor: &Row<V, G>,
     wrapped: &Row<V, G>,
     part: impl Fn(Complex<V>) -> V,
     fused: impl Fn(V, V, V) -> V,
 ) {
-    unrolled!(digit < G, {
-        if digit >= FIRST {
-            unrolled!(from < G, {
-                let entry = if from + digit < G { factor[digit] } else { wrapped[digit] };
-                let to = (from + digit) % G;
-                sums[to] = fused(part(entry), x[from], sums[to]).settled();
-            });
-        }
+    unrolled!(from < G, {
+        let entry = if from + digit < G { factor[digit] } else { wrapped[digit] };
+        let to = (from + digit) % G;
+        sums[to] = fused(part(entry), x[from], sums[to]).settled();
     });
 }

@@ -8,6 +8,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::fft::{Grouping, Operand, ROUND_OFF_LIMIT, Schedule, Step, Transform, plan_transform};
 use super::governor::{Governor, Mode};
+use super::simd::Route;
 use super::{Backend, EngineError, memory_for};
 
 /// Below these indexes, handing data to another core takes longer than working on it.
@@ -38,8 +39,10 @@ impl Driver {
         forced: Option<Mode>,
     ) -> Result<Self, EngineError> {
         let governor = |pair: bool| {
+            let relays = pair && threads > 1 && (FIRST_RELAY_INDEX..=24).contains(&n);
             let offered = [
-                (Mode::Relay, pair && threads > 1 && (FIRST_RELAY_INDEX..=24).contains(&n)),
+                (Mode::Relay(Route::Caches), relays),
+                (Mode::Relay(Route::Memory), relays),
                 (Mode::Team, threads > 1 && n >= FIRST_TEAM_INDEX),
                 (Mode::Solo, true),
             ];

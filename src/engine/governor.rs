@@ -3,11 +3,13 @@
 //! Whether threads help depends on the caches and on what else the machine is doing, and that changes.
 //! So the fastest way runs in short slices, and the others get a trial ever more rarely.
 
+use super::simd::Route;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mode {
     Solo,
     Team,
-    Relay,
+    Relay(Route),
 }
 
 /// Seconds: long enough to hide waking a thread and to span the system's time slices.
@@ -107,11 +109,12 @@ mod tests {
 
     #[test]
     fn follows_the_fastest_mode_as_the_load_changes() {
-        let mut governor = Governor::new(&[Mode::Team, Mode::Relay, Mode::Solo], 1e-4);
+        let mut governor =
+            Governor::new(&[Mode::Team, Mode::Relay(Route::Caches), Mode::Solo], 1e-4);
         for (team, relay, solo) in [(1.2, 1.1, 2.0), (50.0, 200.0, 2.0), (1.0, 1.3, 2.0)] {
             let seconds = simulate(&mut governor, |mode| match mode {
                 Mode::Team => team * 1e-4,
-                Mode::Relay => relay * 1e-4,
+                Mode::Relay(_) => relay * 1e-4,
                 Mode::Solo => solo * 1e-4,
             });
             let ideal = 100.0 * f64::min(team, f64::min(relay, solo));

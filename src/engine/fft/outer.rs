@@ -8,18 +8,24 @@ use super::plan::Plan;
 use super::root::{carry_columns, split_columns};
 use super::shape::Shape;
 use super::team::join;
-use crate::engine::simd::{Complex, Grid, MAX_LANES, Vector};
+use crate::engine::simd::{Complex, Grid, Lookahead, MAX_LANES, Vector};
 
 /// What one thread needs to carry through its share of the columns.
 pub(super) struct Share<V> {
     /// For each segment, the biased carries of each leg.
     carries: Vec<Legs<V>>,
     watch: Watch<V>,
+    /// Fetched during the carries, which leave the memory system idle.
+    pub(super) lookahead: Lookahead,
 }
 
 impl<V: Vector> Share<V> {
     pub(super) fn new(shape: &Shape) -> Self {
-        Self { carries: vec![[no_carry(); MAX_LANES]; shape.segments], watch: Watch::new() }
+        Self {
+            carries: vec![[no_carry(); MAX_LANES]; shape.segments],
+            watch: Watch::new(),
+            lookahead: Lookahead::default(),
+        }
     }
 
     pub(super) fn round_off(&self) -> f64 {
@@ -163,7 +169,8 @@ fn carry_shares<V: Vector>(
             _ => 0,
         };
         merge_segments(plan, &mut strip);
-        for (segment, carries) in share.carries.iter_mut().enumerate() {
+        let Share { carries, watch, lookahead } = share;
+        for (segment, carries) in carries.iter_mut().enumerate() {
             let lines = &mut strip.every(segment, plan.shape.segments, V::LANES);
             if left_as_digits > 0 {
                 carry_columns::<V, false>(
@@ -171,7 +178,8 @@ fn carry_shares<V: Vector>(
                     lines,
                     0..left_as_digits,
                     carries,
-                    &mut share.watch,
+                    watch,
+                    lookahead,
                 );
             }
             if continues {
@@ -180,7 +188,8 @@ fn carry_shares<V: Vector>(
                     lines,
                     left_as_digits..width,
                     carries,
-                    &mut share.watch,
+                    watch,
+                    lookahead,
                 );
             }
         }

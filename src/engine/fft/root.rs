@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::butterfly::{Legs, into_column, into_legs, load, merge, merge_without_twiddles, split};
 use super::carry::Watch;
 use super::plan::{Digit, Plan, Root};
-use crate::engine::simd::{Complex, Grid, MAX_LANES, Vector, prefetch};
+use crate::engine::simd::{Complex, Grid, Lookahead, MAX_LANES, Vector, prefetch};
 
 /// How many columns ahead the data are fetched.
 const PREFETCH_DISTANCE: usize = 4;
@@ -64,6 +64,7 @@ pub(super) fn carry_columns<V: Vector, const CONTINUES: bool>(
     columns: Range<usize>,
     carries: &mut Legs<V>,
     watch: &mut Watch<V>,
+    lookahead: &mut Lookahead,
 ) {
     V::compiled(
         #[inline(always)]
@@ -83,6 +84,7 @@ pub(super) fn carry_columns<V: Vector, const CONTINUES: bool>(
                 }
                 let mut x = [Complex::zero(); MAX_LANES];
                 merge(&load(&mut legs, column), V::LANES, &root.along, into_legs(&mut x));
+                lookahead.advance::<V>(V::LANES);
                 transpose(&mut x);
                 let mut digits = x;
                 merge_without_twiddles(
@@ -94,6 +96,7 @@ pub(super) fn carry_columns<V: Vector, const CONTINUES: bool>(
                         digits[j] = digit.place.carry(value, j, &mut carries[j], &mut evidence);
                     },
                 );
+                lookahead.advance::<V>(V::LANES);
                 if CONTINUES {
                     split_twice(digits, digit, root, into_column(&mut legs, column));
                 } else {

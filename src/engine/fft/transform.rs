@@ -7,11 +7,11 @@ use super::digits;
 use super::inner::{Job, Operands, inner_pass};
 use super::outer::{Ending, Share, first_pass, outer_pass};
 use super::plan::Plan;
-use super::relay::{Runner, baton_count, relay};
+use super::relay::{BATONS, Runner, baton_len, relay};
 use super::shape::{Grouping, Shape};
 use super::team::with_team;
 use crate::engine::governor::Mode;
-use crate::engine::simd::{Backend, Buffer, Complex, Vector, WithVector, dispatch};
+use crate::engine::simd::{Backend, Buffer, Complex, Route, Vector, WithVector, dispatch};
 
 #[derive(Clone, Copy)]
 pub(in crate::engine) enum Operand {
@@ -36,7 +36,7 @@ pub(in crate::engine) enum Schedule<'a> {
     /// All threads work on each pass.
     Team(&'a ThreadPool),
     /// One thread to each operand of a pair step.
-    Relay(&'a ThreadPool),
+    Relay(&'a ThreadPool, Route),
 }
 
 impl<'a> Schedule<'a> {
@@ -44,7 +44,7 @@ impl<'a> Schedule<'a> {
     pub(in crate::engine) fn new(mode: Mode, pool: Option<&'a ThreadPool>) -> Self {
         match (mode, pool) {
             (Mode::Team, Some(pool)) => Self::Team(pool),
-            (Mode::Relay, Some(pool)) => Self::Relay(pool),
+            (Mode::Relay(route), Some(pool)) => Self::Relay(pool, route),
             _ => Self::Solo,
         }
     }
@@ -156,15 +156,15 @@ impl<V: Vector> Transform for VectorTransform<V> {
             *share = Share::new(&self.plan.shape);
         }
         match schedule {
-            Schedule::Relay(pool) if job == Job::Pair => {
-                provide(&mut self.batons, baton_count(&self.plan) * self.plan.shape.block_len())?;
+            Schedule::Relay(pool, route) if job == Job::Pair => {
+                provide(&mut self.batons, BATONS * baton_len(&self.plan))?;
                 let [first, second] = &mut self.operands;
-                let (first_share, second_share) = self.shares[..2].split_at_mut(1);
+                let (first_shares, second_shares) = self.shares.split_at_mut(1);
                 let runners = (
-                    Runner { data: first, share: first_share },
-                    Runner { data: second, share: second_share },
+                    Runner { data: first, share: &mut first_shares[0] },
+                    Runner { data: second, share: &mut second_shares[0] },
                 );
-                relay(&self.plan, pool, runners, &mut self.batons, endings);
+                relay(&self.plan, pool, route, runners, &mut self.batons, endings);
             }
             Schedule::Team(pool) => {
                 with_team(pool, || self.run_passes(job, endings, self.team_shares))

@@ -4,6 +4,7 @@
 
 use std::arch::x86_64::*;
 
+use super::lookahead::prefetch_for_writing;
 use super::{MAX_LANES, Vector, align_stack, operators};
 
 #[derive(Clone, Copy)]
@@ -85,6 +86,11 @@ impl Vector for Avx2 {
     #[inline(always)]
     unsafe fn store_uncached(self, place: &mut Self) {
         unsafe { _mm256_stream_pd(std::ptr::from_mut(place).cast(), self.0) }
+    }
+
+    #[inline(always)]
+    fn claim_line(address: *const i8) {
+        unsafe { prefetch_for_writing(address) }
     }
 
     #[inline(always)]

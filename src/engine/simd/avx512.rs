@@ -5,6 +5,7 @@
 
 use std::arch::x86_64::*;
 
+use super::lookahead::prefetch_for_writing;
 use super::{MAX_LANES, Vector, align_stack, operators};
 
 #[derive(Clone, Copy)]
@@ -87,6 +88,11 @@ impl Vector for Avx512 {
     #[inline(always)]
     unsafe fn store_uncached(self, place: &mut Self) {
         unsafe { _mm512_stream_pd(std::ptr::from_mut(place).cast(), self.0) }
+    }
+
+    #[inline(always)]
+    fn claim_line(address: *const i8) {
+        unsafe { prefetch_for_writing(address) }
     }
 
     #[inline(always)]

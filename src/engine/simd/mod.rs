@@ -17,6 +17,7 @@ mod avx512;
 mod buffer;
 mod complex;
 mod grid;
+mod lookahead;
 mod portable;
 mod stream;
 
@@ -25,8 +26,9 @@ use std::ops::{Add, Mul, Sub};
 pub(super) use buffer::Buffer;
 pub(super) use complex::{Complex, as_half_words};
 pub(super) use grid::Grid;
+pub(super) use lookahead::{Lookahead, prefetch};
 pub(super) use portable::Portable;
-pub(super) use stream::{Stream, stream_into};
+pub(super) use stream::{Route, Stream, stream_into};
 
 /// The most lanes that a vector has, which is also the largest radix.
 pub(super) const MAX_LANES: usize = 8;
@@ -139,24 +141,14 @@ pub(super) trait Vector:
         *place = self;
     }
 
+    /// Takes a cache line from the other cores ahead of a store, where the CPU can.
+    #[inline(always)]
+    fn claim_line(_address: *const i8) {}
+
     /// Moves each lane up by one, and fills the first from the last lane of `previous`.
     fn shift_in(self, previous: Self) -> Self;
     /// Transposes the square matrix formed by the first `LANES` vectors.
     fn transpose(rows: &mut [Self; MAX_LANES]);
-}
-
-/// Asks for the `count` items that start `distance` items after `near`. They need not exist.
-#[inline(always)]
-pub(super) fn prefetch<T>(near: &T, distance: usize, count: usize) {
-    let start = std::ptr::from_ref(near).wrapping_add(distance).cast::<i8>();
-    for line in 0..(count * size_of::<T>()).div_ceil(64) {
-        let _address = start.wrapping_add(64 * line);
-        // SAFETY: a prefetch never faults, whatever the address, and SSE is part of x86-64.
-        #[cfg(target_arch = "x86_64")]
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(_address);
-        }
-    }
 }
 
 /// Without a vector on its stack, a function does not align it, and its spills straddle cache lines.

@@ -8,8 +8,17 @@ use rayon::ThreadPoolBuilder;
 use super::{LARGEST_TESTED, fermat, random_residues, reference};
 use crate::engine::fft::{Grouping, Operand, Schedule, Step, plan_for};
 use crate::engine::governor::Mode;
-use crate::engine::simd::Portable;
+use crate::engine::simd::{Portable, Route};
 use crate::engine::{Backend, Engine};
+
+/// Thread counts, each with a way to divide the work.
+const SCHEDULES: [(usize, Mode); 5] = [
+    (1, Mode::Solo),
+    (2, Mode::Team),
+    (3, Mode::Team),
+    (2, Mode::Relay(Route::Caches)),
+    (2, Mode::Relay(Route::Memory)),
+];
 
 /// Where some pair steps take (S, U).
 struct Chain {
@@ -104,8 +113,7 @@ fn fraction(n: u32, numerator: &BigUint, denominator: &BigUint) -> BigUint {
 
 #[test]
 fn every_length_back_end_and_schedule_follows_a_chain() {
-    let schedules =
-        [(1, Mode::Solo), (2, Mode::Team), (3, Mode::Team), (8, Mode::Team), (2, Mode::Relay)];
+    let schedules = [&SCHEDULES[..], &[(8, Mode::Team)]].concat();
     for n in 13..=LARGEST_TESTED {
         let chain = Chain::random(n);
         chain.assert_followed(&schedules);
@@ -124,12 +132,11 @@ fn a_transform_beyond_the_caches_follows_a_chain() {
 #[test]
 #[ignore = "takes half an hour, and 18 GB"]
 fn every_large_length_back_end_and_schedule_follows_a_chain() {
-    let schedules = [(1, Mode::Solo), (2, Mode::Team), (3, Mode::Team), (2, Mode::Relay)];
     for n in LARGEST_TESTED + 1..=33 {
         // Beyond F26, num-bigint would take hours to multiply, and no relay is offered.
         let (chain, schedules) = match n {
-            ..=26 => (Chain::random(n), &schedules[..]),
-            _ => (Chain::of_fractions(n), &schedules[..3]),
+            ..=26 => (Chain::random(n), &SCHEDULES[..]),
+            _ => (Chain::of_fractions(n), &SCHEDULES[..3]),
         };
         chain.assert_followed(schedules);
         chain.assert_followed_on_eight_lanes(&schedules[2..3]);

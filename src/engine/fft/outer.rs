@@ -173,24 +173,15 @@ fn carry_shares<V: Vector>(
         for (segment, carries) in carries.iter_mut().enumerate() {
             let lines = &mut strip.every(segment, plan.shape.segments, V::LANES);
             if left_as_digits > 0 {
-                carry_columns::<V, false>(
-                    plan,
-                    lines,
-                    0..left_as_digits,
-                    carries,
-                    watch,
-                    lookahead,
-                );
+                let finish = carry_columns::<V, false, false>;
+                finish(plan, lines, 0..left_as_digits, carries, watch, lookahead);
             }
             if continues {
-                carry_columns::<V, true>(
-                    plan,
-                    lines,
-                    left_as_digits..width,
-                    carries,
-                    watch,
-                    lookahead,
-                );
+                let carry = match lookahead.is_finished() {
+                    true => carry_columns::<V, true, false>,
+                    false => carry_columns::<V, true, true>,
+                };
+                carry(plan, lines, left_as_digits..width, carries, watch, lookahead);
             }
         }
         if continues {

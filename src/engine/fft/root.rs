@@ -57,8 +57,9 @@ pub(super) fn split_columns<V: Vector>(root: &Root<V>, lines: &mut Grid<Complex<
 
 /// Merges `columns` of `lines` into digits and carries along them, then splits them again if
 /// `CONTINUES`. They start in the first row. `carries` holds what comes in, and receives what goes out.
+/// `LOOKS_AHEAD` is a constant because even an idle `lookahead` slows the loop.
 #[inline(never)]
-pub(super) fn carry_columns<V: Vector, const CONTINUES: bool>(
+pub(super) fn carry_columns<V: Vector, const CONTINUES: bool, const LOOKS_AHEAD: bool>(
     plan: &Plan<V>,
     lines: &mut Grid<Complex<V>>,
     columns: Range<usize>,
@@ -84,7 +85,9 @@ pub(super) fn carry_columns<V: Vector, const CONTINUES: bool>(
                 }
                 let mut x = [Complex::zero(); MAX_LANES];
                 merge(&load(&mut legs, column), V::LANES, &root.along, into_legs(&mut x));
-                lookahead.advance::<V>(V::LANES);
+                if LOOKS_AHEAD {
+                    lookahead.advance::<V>(V::LANES);
+                }
                 transpose(&mut x);
                 let mut digits = x;
                 merge_without_twiddles(
@@ -96,7 +99,9 @@ pub(super) fn carry_columns<V: Vector, const CONTINUES: bool>(
                         digits[j] = digit.place.carry(value, j, &mut carries[j], &mut evidence);
                     },
                 );
-                lookahead.advance::<V>(V::LANES);
+                if LOOKS_AHEAD {
+                    lookahead.advance::<V>(V::LANES);
+                }
                 if CONTINUES {
                     split_twice(digits, digit, root, into_column(&mut legs, column));
                 } else {

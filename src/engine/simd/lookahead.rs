@@ -37,10 +37,14 @@ impl Lookahead {
         Self { addresses: start.addr()..end.addr(), for_writing }
     }
 
+    pub(in crate::engine) fn is_finished(&self) -> bool {
+        self.addresses.is_empty()
+    }
+
     /// Fetches the next `vectors`, if any are left.
     #[inline(always)]
     pub(in crate::engine) fn advance<V: Vector>(&mut self, vectors: usize) {
-        if self.addresses.is_empty() {
+        if self.is_finished() {
             return;
         }
         let (start, bytes) = (self.addresses.start, vectors * size_of::<V>());

@@ -8,15 +8,21 @@ use super::outer::{Ending, Share, outer_pass};
 use super::plan::Plan;
 use crate::engine::simd::{Complex, Lookahead, Route, Vector, stream_into};
 
-/// Each thread works on one baton and fetches another.
-pub(super) const BATONS: usize = 4;
 /// A baton should fit the L2 cache beside an operand.
 const BATON_BYTES: usize = 512 << 10;
 
 /// A baton holds whole blocks, and all of a step's if it can.
-pub(super) fn baton_len<V>(plan: &Plan<V>) -> usize {
+fn baton_len<V>(plan: &Plan<V>) -> usize {
     let fitting = BATON_BYTES / (plan.shape.block_len() * size_of::<Complex<V>>());
     plan.shape.block_len() << fitting.clamp(1, plan.shape.blocks()).ilog2()
+}
+
+/// The length of all batons together. Each thread works on one and fetches another. With less than
+/// two steps' worth, the leader would also wait for the follower's carries; for the largest n that
+/// is too much memory, and a team does as well.
+pub(super) fn batons_len<V>(plan: &Plan<V>) -> usize {
+    let (step, baton) = (plan.shape.blocks() * plan.shape.block_len(), baton_len(plan));
+    (2 * step).clamp(4 * baton, 8 * baton)
 }
 
 /// One thread's operand, and what its carries need.

@@ -7,7 +7,7 @@ use super::digits;
 use super::inner::{Job, Operands, inner_pass};
 use super::outer::{Ending, Share, first_pass, outer_pass};
 use super::plan::Plan;
-use super::relay::{BATONS, Runner, baton_len, relay};
+use super::relay::{Runner, batons_len, relay};
 use super::shape::{Grouping, Shape};
 use super::team::with_team;
 use crate::engine::governor::Mode;
@@ -157,7 +157,7 @@ impl<V: Vector> Transform for VectorTransform<V> {
         }
         match schedule {
             Schedule::Relay(pool, route) if job == Job::Pair => {
-                provide(&mut self.batons, BATONS * baton_len(&self.plan))?;
+                provide(&mut self.batons, batons_len(&self.plan))?;
                 let [first, second] = &mut self.operands;
                 let (first_shares, second_shares) = self.shares.split_at_mut(1);
                 let runners = (

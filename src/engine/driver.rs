@@ -6,7 +6,9 @@ use std::time::Instant;
 use num_bigint::BigUint;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::fft::{Grouping, Operand, ROUND_OFF_LIMIT, Schedule, Step, Transform, plan_transform};
+use super::fft::{
+    Grouping, Operand, ROUND_OFF_LIMIT, Schedule, Slice, Step, Transform, plan_transform,
+};
 use super::governor::{Governor, Mode};
 use super::simd::Route;
 use super::{Backend, EngineError, memory_for};
@@ -127,16 +129,18 @@ impl Driver {
         }];
         let (mut left, mut worst) = (count, 0.0f64);
         while left > 0 && worst < ROUND_OFF_LIMIT {
-            let (mode, steps) = governor.next_slice();
-            let steps = steps.min(left);
-            left -= steps;
+            let (mode, steps, patience) = governor.next_slice();
             if mode != Mode::Solo && self.pool.is_none() {
                 self.pool = ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
             }
             let schedule = Schedule::new(mode, self.pool.as_ref());
             let start = Instant::now();
-            worst = worst.max(transform.run(step, steps, left == 0, schedule)?);
-            governor.record(mode, steps, start.elapsed().as_secs_f64());
+            let deadline = (mode != Mode::Solo).then(|| start + patience);
+            let slice = Slice { steps: steps.min(left), finishes: steps >= left, deadline };
+            let done = transform.run(step, slice, schedule)?;
+            governor.record(mode, done.steps, start.elapsed().as_secs_f64());
+            worst = worst.max(done.worst_round_off);
+            left -= done.steps;
         }
         Some(worst)
     }

@@ -3,6 +3,8 @@
 //! Whether threads help depends on the caches and on what else the machine is doing, and that changes.
 //! So the fastest way runs in short slices, and the others get a trial ever more rarely.
 
+use std::time::Duration;
+
 use super::simd::Route;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,9 +19,13 @@ const SLICE: f64 = 0.02;
 const TRIAL: f64 = 0.004;
 /// On a busy machine a trial can win by luck, between two interruptions. So a winner runs again.
 const RETRIAL: f64 = 0.05;
+/// In steps, since a relay's follower finishes up to a step after its leader.
+const SHORTEST_RELAY: f64 = 8.0;
 /// The pause between trials, in lengths of the last trial. The longest makes their cost negligible.
 const SHORTEST_PAUSE: f64 = 8.0;
 const LONGEST_PAUSE: f64 = 256.0;
+/// Threads that only tie with one are sharing a core, and will stall when the system parts them.
+const THREAD_HANDICAP: f64 = 1.1;
 
 pub(super) struct Governor {
     /// Each mode with its seconds a step, once it has been timed.
@@ -46,18 +52,25 @@ impl Governor {
         }
     }
 
-    /// The mode to use next, and for how many steps at most.
-    pub(super) fn next_slice(&self) -> (Mode, u64) {
+    /// The mode to use next, for how many steps at most, and how long to wait for them.
+    pub(super) fn next_slice(&self) -> (Mode, u64, Duration) {
         let count = self.modes.len();
         let rival = (1..=count).map(|k| (self.last_tried + k) % count).find(|&k| k != self.best);
+        let untimed = |index: usize| self.modes[index].1.is_none();
         let (index, seconds) = match rival {
             _ if self.retrial_due => (self.last_tried, RETRIAL),
-            Some(rival) if self.until_trial <= 0.0 => (rival, TRIAL),
-            _ if self.modes[self.best].1.is_none() => (self.best, TRIAL),
+            _ if untimed(self.best) => (self.best, TRIAL),
+            Some(rival) if self.until_trial <= 0.0 || untimed(rival) => (rival, TRIAL),
             _ => (self.best, SLICE),
         };
         let (mode, pace) = self.modes[index];
-        (mode, ((seconds / pace.unwrap_or(self.first_guess)) as u64).max(1))
+        let best_pace = self.modes[self.best].1.unwrap_or(self.first_guess);
+        let seconds = match mode {
+            Mode::Relay(_) => seconds.max(SHORTEST_RELAY * best_pace),
+            _ => seconds,
+        };
+        let steps = ((seconds / pace.unwrap_or(self.first_guess)) as u64).max(1);
+        (mode, steps, Duration::from_secs_f64(1.5 * seconds))
     }
 
     pub(super) fn record(&mut self, mode: Mode, steps: u64, seconds: f64) {
@@ -65,27 +78,40 @@ impl Governor {
             return;
         };
         let best_pace = self.modes[self.best].1;
-        let (measured, pace) = (seconds.max(1e-9) / steps as f64, &mut self.modes[index].1);
+        let handicap = if mode == Mode::Solo { 1.0 } else { THREAD_HANDICAP };
+        let measured = handicap * seconds.max(1e-9) / steps as f64;
+        let pace = &mut self.modes[index].1;
         if index == self.best {
-            // One slow slice is usually an interruption, not a trend.
-            *pace = Some(pace.map_or(measured, |pace| 0.75 * pace + 0.25 * measured));
+            // One slow slice is usually an interruption, not a trend. It must not let threads win.
+            let limit = if mode == Mode::Solo { 1.2 } else { f64::INFINITY };
+            let smoothed = |pace: f64| 0.75 * pace + 0.25 * measured.min(limit * pace);
+            *pace = Some(pace.map_or(measured, smoothed));
             self.until_trial -= seconds;
+            // When one thread slows down the machine is busy, and the others' times are out of date.
+            if mode == Mode::Solo {
+                return;
+            }
         } else {
             *pace = Some(measured);
             self.last_tried = index;
-            self.retrial_due = !self.retrial_due && best_pace.is_some_and(|best| measured < best);
+            let faster = best_pace.is_some_and(|best| measured < best);
+            self.retrial_due = faster && !self.retrial_due;
             if self.retrial_due {
                 return;
             }
             self.until_trial = self.pause * seconds;
             self.pause = (2.0 * self.pause).min(LONGEST_PAUSE);
+            if !faster {
+                return;
+            }
         }
         let pace_of = |index: usize| self.modes[index].1.unwrap_or(f64::INFINITY);
         let fastest = (0..self.modes.len()).min_by(|&a, &b| pace_of(a).total_cmp(&pace_of(b)));
         if let Some(fastest) = fastest.filter(|&fastest| fastest != self.best) {
             self.best = fastest;
             self.pause = SHORTEST_PAUSE;
-            self.until_trial = self.until_trial.min(SHORTEST_PAUSE * seconds.min(SLICE));
+            // After a stall, the next trial waits for as long as the stall took.
+            self.until_trial = (SHORTEST_PAUSE * seconds.min(SLICE)).max(seconds);
         }
     }
 }
@@ -98,7 +124,7 @@ mod tests {
     fn simulate(governor: &mut Governor, cost: impl Fn(Mode) -> f64) -> f64 {
         let (mut left, mut total) = (1_000_000, 0.0);
         while left > 0 {
-            let (mode, steps) = governor.next_slice();
+            let (mode, steps, _) = governor.next_slice();
             let steps = steps.min(left);
             governor.record(mode, steps, cost(mode) * steps as f64);
             total += cost(mode) * steps as f64;
@@ -123,11 +149,29 @@ mod tests {
     }
 
     #[test]
+    fn threads_that_tie_with_one_are_not_adopted_when_it_is_interrupted() {
+        let mut governor = Governor::new(&[Mode::Team, Mode::Solo], 1e-4);
+        let (mut team_steps, mut all_steps) = (0, 0);
+        for slice in 1..2000 {
+            let (mode, steps, _) = governor.next_slice();
+            let cost = match mode {
+                Mode::Solo if slice % 50 == 0 => 2e-4,
+                Mode::Solo => 1e-4,
+                _ => 0.98e-4,
+            };
+            governor.record(mode, steps, cost * steps as f64);
+            team_steps += if mode == Mode::Team { steps } else { 0 };
+            all_steps += steps;
+        }
+        assert!(50 * team_steps < all_steps, "{team_steps} of {all_steps} steps on threads");
+    }
+
+    #[test]
     fn a_mode_that_wins_only_short_trials_is_not_adopted() {
         let mut governor = Governor::new(&[Mode::Solo, Mode::Team], 1e-4);
         let mut team_slices = 0;
         for _ in 0..2000 {
-            let (mode, steps) = governor.next_slice();
+            let (mode, steps, _) = governor.next_slice();
             let cost = match mode {
                 Mode::Team if steps <= 50 => 0.5e-4,
                 Mode::Team => 3e-4,

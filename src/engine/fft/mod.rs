@@ -63,4 +63,4 @@ pub(super) use carry::ROUND_OFF_LIMIT;
 pub(super) use shape::Grouping;
 #[cfg(test)]
 pub(super) use transform::plan_for;
-pub(super) use transform::{Operand, Schedule, Step, Transform, plan_transform};
+pub(super) use transform::{Operand, Schedule, Slice, Step, Transform, plan_transform};

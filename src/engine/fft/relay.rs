@@ -31,14 +31,16 @@ pub(super) struct Runner<'a, V> {
     pub(super) share: &'a mut Share<V>,
 }
 
-/// Runs one pair step for each of `endings`, passing blocks through `batons`.
+/// Runs one pair step for each of `endings`, passing blocks through `batons`. They are the first of
+/// those `planned`: the follower learns of an early end only when the batons stop coming.
 pub(super) fn relay<V: Vector>(
     plan: &Plan<V>,
     pool: &rayon::ThreadPool,
     route: Route,
     (leader, follower): (Runner<V>, Runner<V>),
     batons: &mut [Complex<V>],
-    endings: impl Iterator<Item = Ending> + Clone + Send,
+    endings: impl Iterator<Item = Ending>,
+    planned: impl Iterator<Item = Ending> + Send,
 ) {
     let batons = batons.chunks_exact_mut(baton_len(plan));
     let (send_full, full) = sync_channel(batons.len());
@@ -47,7 +49,7 @@ pub(super) fn relay<V: Vector>(
         // The channel has room, and its receiver is alive.
         let _ = send_empty.send(baton);
     }
-    let without_addend = endings.clone().map(|ending| Ending { addend: 0, ..ending });
+    let without_addend = planned.map(|ending| Ending { addend: 0, ..ending });
     pool.in_place_scope(|scope| {
         scope.spawn(|_| {
             run_leg(plan, Job::Follow, route, follower, full, send_empty, without_addend)
@@ -70,7 +72,7 @@ fn run_leg<'a, V: Vector>(
     for ending in endings {
         let mut blocks = runner.data.chunks_exact_mut(stride).enumerate();
         while blocks.len() > 0 {
-            // Only a partner's panic closes the channel early, and the scope passes that on.
+            // The leader has ended early, or the partner has panicked, which the scope passes on.
             let Some(baton) = batons.next() else {
                 return;
             };

@@ -1,5 +1,7 @@
 //! A planned transform with its operands, behind an interface that hides the vector type.
 
+use std::time::Instant;
+
 use num_bigint::BigUint;
 use rayon::ThreadPool;
 
@@ -50,12 +52,26 @@ impl<'a> Schedule<'a> {
     }
 }
 
-/// Operands are loaded, taken through one or more runs of which only the last `finishes`, and
+/// Consecutive steps on one schedule.
+#[derive(Clone, Copy)]
+pub(in crate::engine) struct Slice {
+    pub(in crate::engine) steps: u64,
+    /// Whether the last of these steps is the last before unloading.
+    pub(in crate::engine) finishes: bool,
+    /// After this, no step begins but the first. Threads that stall would otherwise take very long.
+    pub(in crate::engine) deadline: Option<Instant>,
+}
+
+pub(in crate::engine) struct Progress {
+    pub(in crate::engine) steps: u64,
+    pub(in crate::engine) worst_round_off: f64,
+}
+
+/// Operands are loaded, taken through one or more slices of which only the last finishes, and
 /// unloaded once. `None` means that memory ran out.
 pub(in crate::engine) trait Transform: Send {
     fn load(&mut self, operand: Operand, x: &BigUint) -> Option<()>;
-    /// Returns the worst round-off of these steps.
-    fn run(&mut self, step: Step, count: u64, finishes: bool, schedule: Schedule) -> Option<f64>;
+    fn run(&mut self, step: Step, slice: Slice, schedule: Schedule) -> Option<Progress>;
     fn unload(&mut self, operand: Operand, x: &mut BigUint);
 }
 
@@ -144,14 +160,20 @@ impl<V: Vector> Transform for VectorTransform<V> {
         Some(())
     }
 
-    fn run(&mut self, step: Step, count: u64, finishes: bool, schedule: Schedule) -> Option<f64> {
+    fn run(&mut self, step: Step, slice: Slice, schedule: Schedule) -> Option<Progress> {
         let (job, addend) = match step {
             Step::Square(addend) => (Job::Square, addend),
             Step::Product => (Job::Product, 0),
             Step::Pair => (Job::Pair, -2),
         };
-        let endings =
-            (1..=count).map(move |done| Ending { addend, continues: done < count || !finishes });
+        let planned = (1..=slice.steps)
+            .map(move |done| Ending { addend, continues: done < slice.steps || !slice.finishes });
+        let mut steps = 0;
+        let endings = planned.clone().take_while(|_| {
+            let begins = steps == 0 || slice.deadline.is_none_or(|end| Instant::now() < end);
+            steps += u64::from(begins);
+            begins
+        });
         for share in &mut self.shares {
             *share = Share::new(&self.plan.shape);
         }
@@ -164,14 +186,15 @@ impl<V: Vector> Transform for VectorTransform<V> {
                     Runner { data: first, share: &mut first_shares[0] },
                     Runner { data: second, share: &mut second_shares[0] },
                 );
-                relay(&self.plan, pool, route, runners, &mut self.batons, endings);
+                relay(&self.plan, pool, route, runners, &mut self.batons, endings, planned);
             }
             Schedule::Team(pool) => {
                 with_team(pool, || self.run_passes(job, endings, self.team_shares))
             }
             _ => self.run_passes(job, endings, 1),
         }
-        Some(self.shares.iter().map(Share::round_off).fold(0.0, f64::max))
+        let worst_round_off = self.shares.iter().map(Share::round_off).fold(0.0, f64::max);
+        Some(Progress { steps, worst_round_off })
     }
 
     fn unload(&mut self, operand: Operand, x: &mut BigUint) {

@@ -2,11 +2,13 @@
 //!
 //! Run with `--nocapture` to see the worst round-off of each length.
 
+use std::time::Instant;
+
 use num_bigint::BigUint;
 use rayon::ThreadPoolBuilder;
 
 use super::{LARGEST_TESTED, fermat, random_residues, reference};
-use crate::engine::fft::{Grouping, Operand, Schedule, Step, plan_for};
+use crate::engine::fft::{Grouping, Operand, Schedule, Slice, Step, plan_for};
 use crate::engine::governor::Mode;
 use crate::engine::simd::{Portable, Route};
 use crate::engine::{Backend, Engine};
@@ -84,7 +86,9 @@ impl Chain {
                 for step in [Step::Square(-2), Step::Pair] {
                     transform.load(Operand::First, &start.0).unwrap();
                     transform.load(Operand::Second, &start.1).unwrap();
-                    worst = worst.max(transform.run(step, *steps, true, schedule).unwrap());
+                    let slice = Slice { steps: *steps, finishes: true, deadline: None };
+                    let done = transform.run(step, slice, schedule).unwrap();
+                    worst = worst.max(done.worst_round_off);
                     transform.unload(Operand::First, &mut result);
                     assert!(result == end.0, "S after {step:?}: {case}");
                 }
@@ -118,6 +122,29 @@ fn every_length_back_end_and_schedule_follows_a_chain() {
         let chain = Chain::random(n);
         chain.assert_followed(&schedules);
         chain.assert_followed_on_eight_lanes(&schedules);
+    }
+}
+
+#[test]
+fn slices_cut_short_by_their_deadline_still_follow_a_chain() {
+    // A step of F15 fills one baton of the relay, and one of F22 several.
+    for Chain { n, steps, start, end } in [Chain::random(15), Chain::of_fractions(22)] {
+        for (threads, mode) in SCHEDULES {
+            let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let mut transform =
+                plan_for::<Portable<1>>(n, Grouping::candidates(n)[0], threads).unwrap();
+            transform.load(Operand::First, &start.0).unwrap();
+            transform.load(Operand::Second, &start.1).unwrap();
+            for left in (1..=steps).rev() {
+                let slice = Slice { steps: left, finishes: true, deadline: Some(Instant::now()) };
+                let done = transform.run(Step::Pair, slice, Schedule::new(mode, Some(&pool)));
+                assert_eq!(done.unwrap().steps, 1, "F{n}, {mode:?}");
+            }
+            let (mut s, mut u) = (BigUint::ZERO, BigUint::ZERO);
+            transform.unload(Operand::First, &mut s);
+            transform.unload(Operand::Second, &mut u);
+            assert!((s, u) == end, "F{n}, {mode:?}");
+        }
     }
 }
 

@@ -24,9 +24,10 @@ from plot import draw
 PLAIN, TEAM, AVX2, PORTABLE = "1 thread", "2 threads", "AVX2", "portable"
 PAIR, PAIR_ON_TWO = "certified, 1 thread", "certified, 2 threads"
 BUSY = "2 threads against 1, beside {} busy"
+BUSY_PAIR = "The same for certified steps, beside {} busy"
 GMP, MLUCAS = "GMP", "Mlucas"
 
-# Microseconds a step (for PAIR and BUSY, a ratio), by contestant and then by n.
+# Microseconds a step (for PAIR, BUSY and BUSY_PAIR, a ratio), by contestant and then by n.
 Timings = dict[str, dict[int, float]]
 
 
@@ -70,11 +71,16 @@ def busy_programs(count: int) -> Iterator[None]:
             spinner.wait()
 
 
-def two_threads_against_one(program: Path, n: int, rivals: int) -> float:
+def two_threads_against_one(program: Path, n: int, rivals: int, certified: bool) -> float:
     """The speed of two threads, in multiples of one's, while other programs want the cores."""
+
+    def time_step(threads: int) -> float:
+        if certified:
+            return time_bench(program, n, threads)[1]
+        return time_residue(program, n, 0.25, "--threads", threads)
+
     with busy_programs(rivals):
-        one, two = (time_residue(program, n, 0.25, "--threads", threads) for threads in (1, 2))
-    return one / two
+        return time_step(1) / time_step(2)
 
 
 def default_backend(program: Path) -> str:
@@ -122,8 +128,12 @@ def contestants(args: argparse.Namespace, n: int) -> dict[str, Callable[[], floa
     if default_backend(ours) == "avx512":
         found[AVX2] = lambda: time_residue(ours, n, 2, "--threads", 1, "--backend", "avx2")
     for rivals in args.busy:
-        found[BUSY.format(rivals)] = partial(two_threads_against_one, ours, n, rivals)
+        found[BUSY.format(rivals)] = partial(two_threads_against_one, ours, n, rivals, False)
     if 18 <= n <= 22:
+        for rivals in args.busy:
+            found[BUSY_PAIR.format(rivals)] = partial(
+                two_threads_against_one, ours, n, rivals, True
+            )
         found[PAIR] = lambda: certified_in_plain_steps(ours, n)
         found[PAIR_ON_TWO] = lambda: time_bench(ours, n, 2)[1]
     choices = [choice.split(":")[1:] for choice in args.mlucas_fft if choice.startswith(f"{n}:")]
@@ -187,6 +197,7 @@ def main() -> None:
         "Certified LLT step, 1 thread, in plain steps": timings[PAIR],
         "The same on 2 threads": ratio(timings, PAIR_ON_TWO, PLAIN),
         **{name: timings[name] for name in map(BUSY.format, args.busy)},
+        **{name: timings[name] for name in map(BUSY_PAIR.format, args.busy)},
         "Peak memory, in transforms": {
             n: peak_memory(args.fermatcert, n) for n in args.indexes if n >= 24
         },

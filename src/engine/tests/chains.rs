@@ -157,7 +157,7 @@ fn a_transform_beyond_the_caches_follows_a_chain() {
 }
 
 #[test]
-#[ignore = "takes half an hour, and 18 GB"]
+#[ignore = "takes 15 minutes, and 16 GB"]
 fn every_large_length_back_end_and_schedule_follows_a_chain() {
     for n in LARGEST_TESTED + 1..=33 {
         // Beyond F26, num-bigint would take hours to multiply, and no relay is offered.

@@ -48,7 +48,7 @@ fn interim_residues_match() {
 }
 
 #[test]
-#[ignore = "takes minutes, and 9 GB for F33"]
+#[ignore = "takes minutes, and 7 GB for F33"]
 fn interim_residues_match_up_to_f33() {
     let rows = vectors("interim-residues.csv").into_iter();
     assert_rows_match(rows.filter(|row| index(row) > LARGEST_QUICK_INDEX));

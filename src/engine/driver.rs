@@ -26,6 +26,7 @@ pub(super) struct Driver {
     groupings: &'static [Grouping],
     /// The transform last used, with its place in `groupings`. Only one is kept, to bound memory.
     current: Option<(usize, Box<dyn Transform>)>,
+    /// All threads but the calling one.
     pool: Option<ThreadPool>,
     /// One for each kind of step, since each has its own pace.
     governors: [Governor; 3],
@@ -134,7 +135,7 @@ impl Driver {
 
     /// If the system refuses, one thread does all further work.
     fn start_threads(&mut self) {
-        let builder = ThreadPoolBuilder::new().num_threads(self.threads);
+        let builder = ThreadPoolBuilder::new().num_threads(self.threads - 1);
         #[cfg(test)]
         let builder = builder.stack_size(super::tests::threads::STACK_BYTES.get());
         self.pool = builder.build().ok();

@@ -1,35 +1,34 @@
 //! The pass within tiles: split to the leaves, multiply, and merge, depth first so that the data
 //! stay in cache.
 
+use std::iter::repeat_with;
 use std::ops::Range;
 
 use super::butterfly::{MERGE, SPLIT, sweep};
 use super::job::{Job, Operands};
 use super::leaf::convolve_leaves;
 use super::plan::{Level, Plan};
-use super::team::join;
+use super::team::Team;
 use crate::engine::simd::{Complex, Grid, Stream, Vector};
 
-/// Runs `job` on `tiles`, in `parts` pieces that the threads of the current pool may take.
+/// Runs `job` on every tile.
 pub(super) fn inner_pass<V: Vector>(
     plan: &Plan<V>,
     job: Job,
-    mut operands: Operands<V>,
-    tiles: Range<usize>,
-    parts: usize,
+    operands: Operands<V>,
+    team: &mut Team,
 ) {
-    let stride = plan.shape.tile_stride();
-    if parts > 1 && tiles.len() > 1 {
-        let half = tiles.len() / 2;
-        let (left, right) = operands.split_at(half * stride);
-        let middle = tiles.start + half;
-        join(
-            || inner_pass(plan, job, left, tiles.start..middle, parts.div_ceil(2)),
-            || inner_pass(plan, job, right, middle..tiles.end, parts.div_ceil(2)),
-        );
-        return;
+    let (tiles, stride) = (plan.shape.tiles(), plan.shape.tile_stride());
+    if team.size() == 1 {
+        return convolve(plan, job, operands, None, 0, stride, 0..tiles);
     }
-    convolve(plan, job, operands, None, 0, stride, tiles);
+    // Spare pieces let a thread that is ahead take work from one that is behind.
+    let each = (tiles / (4 * team.size()).next_power_of_two()).max(1);
+    let firsts = operands.first.chunks_mut(each * stride);
+    let seconds = operands.second.chunks_mut(each * stride).chain(repeat_with(Default::default));
+    team.share(firsts.zip(seconds).zip((0..).step_by(each)), |((first, second), tile)| {
+        convolve(plan, job, Operands { first, second }, None, 0, stride, tile..tile + each);
+    });
 }
 
 /// Runs `job` on consecutive nodes of the inner level `depth`, which start `stride` apart. A square

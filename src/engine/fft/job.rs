@@ -40,13 +40,4 @@ impl<V> Operands<'_, V> {
         let second = self.second.get_mut(start..start + len).unwrap_or_default();
         Operands { first: &mut self.first[start..start + len], second }
     }
-
-    pub(super) fn split_at(&mut self, at: usize) -> (Operands<'_, V>, Operands<'_, V>) {
-        let first = self.first.split_at_mut(at);
-        let second = self.second.split_at_mut(at.min(self.second.len()));
-        (
-            Operands { first: first.0, second: second.0 },
-            Operands { first: first.1, second: second.1 },
-        )
-    }
 }

@@ -91,7 +91,4 @@ pub(super) use shape::Grouping;
 pub(crate) use transform::Spectrum;
 pub(super) use transform::{Operand, Slice, Step, Threads, Transform, plan_transform};
 #[cfg(test)]
-pub(super) use {
-    team::{join, with_team},
-    transform::plan_for,
-};
+pub(super) use {team::Team, transform::plan_for};

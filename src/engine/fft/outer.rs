@@ -7,7 +7,7 @@ use super::carry::{ABSORBING_DIGITS, UNIT, Watch, absorb, no_carry, unbiased};
 use super::plan::{Legs, Plan};
 use super::root::{carry_columns, carry_in_three_loops, split_columns};
 use super::shape::Shape;
-use super::team::join;
+use super::team::Team;
 use crate::engine::simd::{Complex, Grid, Lookahead, MAX_LANES, Vector, short_of_registers};
 
 /// What one thread needs to carry through its share of the columns.
@@ -83,16 +83,21 @@ pub(super) fn first_pass<V: Vector>(plan: &Plan<V>, data: &mut [Complex<V>]) {
     }
 }
 
-/// Completes a product. With several `shares`, the threads of the current pool may take them.
+/// Completes a product. The columns are divided between `shares`, for the team to take.
 pub(super) fn outer_pass<V: Vector>(
     plan: &Plan<V>,
     data: &mut [Complex<V>],
     shares: &mut [Share<V>],
     ending: Ending,
+    team: &mut Team,
 ) {
     let (shape, count) = (&plan.shape, shares.len());
     let start_of = |share: usize| share * shape.rows_per_tile / count * shape.row_len();
-    carry_shares(plan, as_grid(shape, data), shares, 0, &start_of, ending.continues);
+    let mut rest = as_grid(shape, data);
+    let columns = (0..count).map(|share| rest.take_columns(start_of(share + 1) - start_of(share)));
+    team.share(columns.zip(&mut *shares), |(grid, share)| {
+        carry_share(plan, grid, share, ending.continues);
+    });
 
     // Each share's first digits waited for the carries out of the share before.
     let mut grid = as_grid(shape, data);
@@ -139,24 +144,12 @@ fn absorb_carries<V: Vector>(
     );
 }
 
-fn carry_shares<V: Vector>(
+fn carry_share<V: Vector>(
     plan: &Plan<V>,
     mut grid: Grid<Complex<V>>,
-    shares: &mut [Share<V>],
-    first_share: usize,
-    start_of: &(impl Fn(usize) -> usize + Sync),
+    share: &mut Share<V>,
     continues: bool,
 ) {
-    let [share] = shares else {
-        let (left_shares, right_shares) = shares.split_at_mut(shares.len() / 2);
-        let middle = first_share + left_shares.len();
-        let (left, right) = grid.split_columns(start_of(middle) - start_of(first_share));
-        join(
-            || carry_shares(plan, left, left_shares, first_share, start_of, continues),
-            || carry_shares(plan, right, right_shares, middle, start_of, continues),
-        );
-        return;
-    };
     V::compiled(
         #[inline(always)]
         || share.carries.fill([no_carry(); MAX_LANES]),

@@ -11,6 +11,7 @@ use super::inner::convolve;
 use super::job::{Job, Operands};
 use super::outer::{Ending, Share, outer_pass};
 use super::plan::Plan;
+use super::team::Team;
 use crate::engine::simd::{Complex, Lookahead, Route, Vector, stream_into};
 
 /// A buffer should fit the L2 cache beside an operand.
@@ -100,7 +101,7 @@ fn run_stage<'a, V: Vector>(
         if let Some(next) = buffers.peek().filter(|_| !produces || route == Route::Caches) {
             stage.share.lookahead = Lookahead::over(next, produces);
         }
-        outer_pass(plan, stage.data, std::slice::from_mut(stage.share), ending);
+        outer_pass(plan, stage.data, std::slice::from_mut(stage.share), ending, &mut Team::alone());
     }
 }
 

@@ -13,7 +13,7 @@ use super::outer::{Ending, Share, first_pass, outer_pass};
 use super::pipeline::{Stage, buffers_len, pipeline};
 use super::plan::Plan;
 use super::shape::{Grouping, Shape};
-use super::team::with_team;
+use super::team::Team;
 use crate::engine::Schedule;
 use crate::engine::simd::{Backend, Buffer, Complex, Route, Vector, WithVector, dispatch};
 
@@ -38,7 +38,7 @@ pub(in crate::engine) enum Step {
 /// A factor that is split all the way, as a product leaves it.
 pub(crate) struct Spectrum(Grouping, Box<dyn Any + Send + Sync>);
 
-/// A schedule, with the threads to run it.
+/// A schedule, with the threads that help the calling one to run it.
 #[derive(Clone, Copy)]
 pub(in crate::engine) enum Threads<'a> {
     Solo,
@@ -147,19 +147,17 @@ fn provide<V: Vector>(buffer: &mut Buffer<Complex<V>>, len: usize) -> Option<()>
 }
 
 impl<V: Vector> VectorTransform<V> {
-    fn run_passes(&mut self, job: Job, endings: impl Iterator<Item = Ending>, shares: usize) {
+    fn run_passes(&mut self, job: Job, endings: impl Iterator<Item = Ending>, team: &mut Team) {
         let (plan, [first, second]) = (&self.plan, &mut self.operands);
         let second = if job.changes_second() { &mut second[..] } else { &mut [] };
-        let shares = &mut self.shares[..shares];
-        // Spare pieces let a thread that is ahead take work from one that is behind.
-        let parts = if shares.len() > 1 { 4 * shares.len() } else { 1 };
+        let shares = &mut self.shares[..team.size().min(self.team_shares)];
         for ending in endings {
-            inner_pass(plan, job, Operands { first, second }, 0..plan.shape.tiles(), parts);
+            inner_pass(plan, job, Operands { first, second }, team);
             if job.changes_first() {
-                outer_pass(plan, first, shares, ending);
+                outer_pass(plan, first, shares, ending, team);
             }
             if job.changes_second() {
-                outer_pass(plan, second, shares, Ending { addend: 0, ..ending });
+                outer_pass(plan, second, shares, Ending { addend: 0, ..ending }, team);
             }
         }
     }
@@ -207,10 +205,8 @@ impl<V: Vector> Transform for VectorTransform<V> {
                 );
                 pipeline(&self.plan, pool, route, stages, &mut self.buffers, endings, planned);
             }
-            Threads::Team(pool) => {
-                with_team(pool, || self.run_passes(job, endings, self.team_shares))
-            }
-            _ => self.run_passes(job, endings, 1),
+            Threads::Team(pool) => Team::with(pool, |team| self.run_passes(job, endings, team)),
+            _ => self.run_passes(job, endings, &mut Team::alone()),
         }
         let worst_round_off = self.shares.iter().map(Share::round_off).fold(0.0, f64::max);
         Some(Progress { steps, worst_round_off })

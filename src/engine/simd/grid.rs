@@ -67,9 +67,11 @@ impl<'a, T> Grid<'a, T> {
         Grid { start: self.start.wrapping_add(range.start), width: range.len(), ..*self }
     }
 
-    pub(in crate::engine) fn split_columns(self, at: usize) -> (Self, Self) {
-        assert!(at <= self.width);
-        let right = Self { start: self.start.wrapping_add(at), width: self.width - at, ..self };
-        (Self { width: at, ..self }, right)
+    /// Gives away the first `count` columns.
+    pub(in crate::engine) fn take_columns(&mut self, count: usize) -> Self {
+        assert!(count <= self.width);
+        let taken = Self { width: count, ..*self };
+        (self.start, self.width) = (self.start.wrapping_add(count), self.width - count);
+        taken
     }
 }

@@ -1,9 +1,9 @@
 //! The vector types that the kernels are written over, and the memory that they work in.
 //!
-//! This module holds all of the project's unsafe code, for five reasons: CPU intrinsics (with the
+//! This module holds all of the engine's unsafe code, for six reasons: CPU intrinsics (with the
 //! empty assembly of [`Vector::settled`]), aligned allocation in huge pages ([`Buffer`]), strided views
-//! that threads can share ([`Grid`]), stores that bypass the caches ([`Stream`]), and reusing a
-//! transform's memory for its result ([`as_half_words`]).
+//! that threads can share ([`Grid`]), lending them work ([`Loan`]), stores that bypass the caches
+//! ([`Stream`]), and reusing a transform's memory for its result ([`as_half_words`]).
 //!
 //! An intrinsic is sound only on a CPU that has it. The types that use intrinsics are private to
 //! this module, and [`dispatch`] is the only code that names them, after it has asked the CPU.
@@ -17,6 +17,7 @@ mod avx512;
 mod buffer;
 mod complex;
 mod grid;
+mod loan;
 mod lookahead;
 mod portable;
 mod stream;
@@ -26,6 +27,7 @@ use std::ops::{Add, Mul, Sub};
 pub(super) use buffer::Buffer;
 pub(super) use complex::{Complex, as_half_words};
 pub(super) use grid::Grid;
+pub(super) use loan::Loan;
 pub(super) use lookahead::{Lookahead, prefetch};
 pub(super) use portable::Portable;
 pub(super) use stream::{Route, Stream, stream_into};

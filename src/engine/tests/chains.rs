@@ -5,7 +5,7 @@
 use std::time::Instant;
 
 use num_bigint::BigUint;
-use rayon::ThreadPoolBuilder;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{LARGEST_TESTED, fermat, random_residues, reference};
 use crate::engine::Schedule;
@@ -21,6 +21,11 @@ const SCHEDULES: [(usize, Schedule); 5] = [
     (2, Schedule::Pipeline),
     (2, Schedule::UncachedPipeline),
 ];
+
+/// The threads that make up this many with the calling one.
+pub(super) fn helpers(threads: usize) -> Option<ThreadPool> {
+    (threads > 1).then(|| ThreadPoolBuilder::new().num_threads(threads - 1).build().unwrap())
+}
 
 /// Where some pair steps take (S, U).
 pub(super) struct Chain {
@@ -80,8 +85,8 @@ impl Chain {
             let mut worst = 0.0f64;
             for &(threads, schedule) in schedules {
                 let case = format!("F{n}, {grouping:?}, {schedule:?} of {threads}");
-                let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-                let running = Threads::new(schedule, Some(&pool));
+                let pool = helpers(threads);
+                let running = Threads::new(schedule, pool.as_ref());
                 let mut transform = plan_for::<Portable<4>>(*n, grouping, threads).unwrap();
                 let mut result = BigUint::ZERO;
                 for step in [Step::Square(-2), Step::Pair] {
@@ -131,14 +136,14 @@ fn slices_cut_short_by_their_deadline_still_follow_a_chain() {
     // A step of F15 fills one buffer of the pipeline, and one of F22 several.
     for Chain { n, steps, start, end } in [Chain::random(15), Chain::of_fractions(22)] {
         for (threads, schedule) in SCHEDULES {
-            let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let pool = helpers(threads);
             let mut transform =
                 plan_for::<Portable<1>>(n, Grouping::candidates(n)[0], threads).unwrap();
             transform.load(Operand::First, &start.0).unwrap();
             transform.load(Operand::Second, &start.1).unwrap();
             for left in (1..=steps).rev() {
                 let slice = Slice { steps: left, finishes: true, deadline: Some(Instant::now()) };
-                let done = transform.run(Step::Pair, slice, Threads::new(schedule, Some(&pool)));
+                let done = transform.run(Step::Pair, slice, Threads::new(schedule, pool.as_ref()));
                 assert_eq!(done.unwrap().steps, 1, "F{n}, {schedule:?}");
             }
             let (mut s, mut u) = (BigUint::ZERO, BigUint::ZERO);

@@ -1,14 +1,14 @@
 //! Every schedule on more threads than cores, under a watchdog.
 
 use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use rayon::ThreadPoolBuilder;
-
-use super::chains::Chain;
-use crate::engine::fft::{Grouping, join, with_team};
+use super::chains::{Chain, helpers};
+use crate::engine::fft::{Grouping, Team};
+use crate::engine::simd::Loan;
 use crate::engine::{Backend, Engine, Schedule};
 
 thread_local! {
@@ -34,55 +34,78 @@ fn watched(work: impl FnOnce(&dyn Fn()) + Send + 'static) {
     }
 }
 
-/// Waits for the flag, but not for long: a sound team never lets it be raised in time.
-fn linger_for(flag: &AtomicBool) {
-    let start = Instant::now();
-    while !flag.load(SeqCst) && start.elapsed() < Duration::from_millis(200) {
+fn wait_until(happened: impl Fn() -> bool) {
+    while !happened() {
         std::thread::yield_now();
     }
 }
 
-/// Forces the order of events that is fatal if the work can begin before every thread has arrived.
-#[test]
-fn a_thread_that_takes_work_before_it_joins_the_team_does_not_hang_it() {
-    watched(|_| {
-        let pool = ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-        let [busy, offered, taken] = [(); 3].map(|()| AtomicBool::new(false));
-        let halves = AtomicUsize::new(0);
-        let half = || {
-            halves.fetch_add(1, SeqCst);
-        };
-        pool.in_place_scope(|scope| {
-            // This thread arrives in the middle of a task for which the work waits, as one does
-            // that has stolen half of a join and looks for more.
-            scope.spawn(|_| {
-                busy.store(true, SeqCst);
-                linger_for(&offered);
-                if offered.load(SeqCst) {
-                    rayon::yield_now();
-                }
-                taken.store(true, SeqCst);
-            });
-            while !busy.load(SeqCst) {
-                std::thread::yield_now();
-            }
-            with_team(&pool, || {
-                offered.store(true, SeqCst);
-                while !taken.load(SeqCst) {
-                    std::thread::yield_now();
-                }
-                join(half, half);
-            });
+/// Shares two pieces so that the caller takes one and its helper the other.
+fn on_both_threads(caller: impl Fn() + Sync, helper: impl Fn() + Sync) {
+    let (begun, leader) = (AtomicUsize::new(0), std::thread::current().id());
+    Team::with(&helpers(2).unwrap(), |team| {
+        team.share(0..2, |_| {
+            begun.fetch_add(1, SeqCst);
+            wait_until(|| begun.load(SeqCst) == 2);
+            if std::thread::current().id() == leader { caller() } else { helper() }
         });
-        assert_eq!(halves.load(SeqCst), 2);
     });
 }
 
-fn count_leaves(depth: u32, leaves: &AtomicUsize) {
-    match depth.checked_sub(1) {
-        Some(depth) => join(|| count_leaves(depth, leaves), || count_leaves(depth, leaves)),
-        None => _ = leaves.fetch_add(1, SeqCst),
-    }
+#[test]
+fn a_helper_that_is_held_up_elsewhere_does_not_hold_up_a_pass() {
+    watched(|_| {
+        let pool = helpers(2).unwrap();
+        let [busy, released] = [(); 2].map(|()| AtomicBool::new(false));
+        let mut done = [false; 8];
+        pool.in_place_scope(|scope| {
+            scope.spawn(|_| {
+                busy.store(true, SeqCst);
+                wait_until(|| released.load(SeqCst));
+            });
+            wait_until(|| busy.load(SeqCst));
+            Team::with(&pool, |team| {
+                team.share(done.iter_mut(), |done| *done = true);
+                released.store(true, SeqCst);
+            });
+        });
+        assert_eq!(done, [true; 8]);
+    });
+}
+
+#[test]
+fn a_panic_on_either_thread_reaches_the_caller() {
+    watched(|_| {
+        assert!(catch_unwind(|| on_both_threads(|| (), || ())).is_ok());
+        assert!(catch_unwind(|| on_both_threads(|| panic!("the caller's"), || ())).is_err());
+        assert!(catch_unwind(|| on_both_threads(|| (), || panic!("the helper's"))).is_err());
+    });
+}
+
+/// What the work borrows may be freed as soon as the loan ends.
+#[test]
+fn a_loan_ends_after_its_last_call_even_in_a_panic() {
+    watched(|_| {
+        for panics in [false, true] {
+            let (loan, [begun, ended]) = (Loan::default(), [(); 2].map(|()| AtomicUsize::new(0)));
+            let work = |_| {
+                begun.fetch_add(1, SeqCst);
+                std::thread::sleep(Duration::from_millis(50));
+                ended.fetch_add(1, SeqCst);
+            };
+            std::thread::scope(|scope| {
+                let meanwhile = || {
+                    scope.spawn(|| loan.call(1));
+                    wait_until(|| begun.load(SeqCst) == 1);
+                    assert!(!panics);
+                };
+                let outcome = catch_unwind(AssertUnwindSafe(|| loan.lend(&work, meanwhile)));
+                assert_eq!((outcome.is_err(), ended.load(SeqCst)), (panics, 1));
+            });
+            loan.call(1);
+            assert_eq!(begun.load(SeqCst), 1);
+        }
+    });
 }
 
 /// Each combination runs `rounds` times, or for `patience` if the machine is busy.
@@ -97,11 +120,15 @@ fn stress(rounds: usize, patience: Duration) {
         };
         let Chain { n, steps, start, end } = Chain::random(17);
         for threads in THREAD_COUNTS {
-            let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            repeat(50 * rounds, &mut || {
-                let leaves = AtomicUsize::new(0);
-                with_team(&pool, || count_leaves(4, &leaves));
-                assert_eq!(leaves.into_inner(), 16);
+            let pool = helpers(threads).unwrap();
+            repeat(10 * rounds, &mut || {
+                Team::with(&pool, |team| {
+                    for count in [16, 0, 1, 5, 129] {
+                        let mut visits = vec![0; count];
+                        team.share(visits.iter_mut(), |visits| *visits += 1);
+                        assert_eq!(visits, vec![1; count]);
+                    }
+                });
             });
             for schedule in SCHEDULES {
                 let groupings = Grouping::candidates(n);

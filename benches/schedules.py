@@ -12,15 +12,16 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 from compare import time_bench, time_residue
 
 PLAIN_SCHEDULES = ["solo", "team"]
 ALL_SCHEDULES = [*PLAIN_SCHEDULES, "pipeline", "uncached-pipeline"]
 GOAL = 0.9
+# A run counts as quiet if the fixed schedule's runs before and after it agree this closely.
+QUIET = 1.05
 
 # Given the command's options, the time of each kind of step that it runs.
 Timer = Callable[..., tuple[float, ...]]
@@ -54,21 +55,25 @@ def reaching_goal(speeds: list[float]) -> str:
 
 def print_rows(n: int, kinds: list[str], timer: Timer, schedules: list[str], runs: int) -> None:
     """Finds the best schedule for each kind of step, then lets it take turns with the choice."""
-    trials = [(name, timer("--schedule", name)) for _ in range(2) for name in schedules]
+    trials = [(name, timer("--schedule", name)) for _ in range(3) for name in schedules]
     winners = [min((times[k], name) for name, times in trials)[1] for k in range(len(kinds))]
-    rounds = [
-        ({name: timer("--schedule", name) for name in set(winners)}, timer()) for _ in range(runs)
-    ]
+
+    def time_winners() -> list[float]:
+        times = {name: timer("--schedule", name) for name in set(winners)}
+        return [times[name][k] for k, name in enumerate(winners)]
+
+    quiet: list[list[float]] = [[] for _ in kinds]
+    every: list[list[float]] = [[] for _ in kinds]
+    after = time_winners()
+    while min(map(len, quiet)) < runs and len(every[0]) < 5 * runs:
+        before, chosen, after = after, timer(), time_winners()
+        for k, fixed in enumerate(zip(before, after, strict=True)):
+            every[k].append(mean(fixed) / chosen[k])
+            if max(fixed) < QUIET * min(fixed):
+                quiet[k].append(every[k][-1])
     for k, (kind, winner) in enumerate(zip(kinds, winners, strict=True)):
-        speeds = [fixed[winner][k] / chosen[k] for fixed, chosen in rounds]
-        repeats = [a[winner][k] / b[winner][k] for (a, _), (b, _) in pairwise(rounds)]
-        cells = [
-            f"F{n}",
-            kind,
-            winner,
-            f"{median(speeds):.2f}",
-            *map(reaching_goal, (speeds, repeats)),
-        ]
+        counts = [reaching_goal(quiet[k][:runs]), reaching_goal(every[k])]
+        cells = [f"F{n}", kind, winner, f"{median(every[k]):.2f}", *counts]
         print("| " + " | ".join(cells) + " |", flush=True)
 
 
@@ -77,14 +82,14 @@ def main() -> None:
     parser.add_argument("indexes", nargs="*", type=int, default=[18, 20, 22, 24, 26])
     parser.add_argument("--fermatcert", type=Path, default=Path("target/release/fermatcert"))
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--runs", type=int, default=10)
+    parser.add_argument("--runs", type=int, default=10, help="quiet runs to wait for")
     parser.add_argument("--seconds", type=float, default=1, help="how long to watch `prove`")
     args = parser.parse_args()
 
     def residue(n: int, *options: object) -> tuple[float]:
         return (time_residue(args.fermatcert, n, 0.25, "--threads", args.threads, *options),)
 
-    print(f"| n | Step | Best fixed | Median speed | Runs at {GOAL:.0%} | Fixed against itself |")
+    print(f"| n | Step | Best fixed | Median speed | Quiet runs at {GOAL:.0%} | All runs |")
     print("|---|---|---|--:|--:|--:|")
     for n in args.indexes:
         bench = partial(time_bench, args.fermatcert, n, args.threads)

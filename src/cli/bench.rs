@@ -21,6 +21,8 @@ const TIMING: f64 = 0.1;
 const TIMINGS: usize = 5;
 /// Fewer steps would mostly time the conversions at each end.
 const FEWEST_STEPS: u64 = 32;
+/// Where there is one timing only, this keeps allocation and the first trials out of it.
+const PAIR_WARM_UP: u64 = 2;
 
 /// Time a step, and project the time, memory and disk of a full run
 #[derive(clap::Args)]
@@ -89,9 +91,13 @@ fn measure(n: u32, args: &Args) -> Result<Projection, Failure> {
     let steps = FEWEST_STEPS * (TIMING / warm_up).ceil() as u64;
     // A timing of seconds is steady enough alone.
     let timings = if warm_up > 2.0 { 1 } else { TIMINGS };
+    let mut companion = value.clone();
+    if plan.paired {
+        engine.pair_steps(&mut value, &mut companion, PAIR_WARM_UP)?;
+    }
 
     // The two kinds take turns, so that a change in the machine's load touches both.
-    let (mut plain, mut certified, mut companion) = (Vec::new(), Vec::new(), value.clone());
+    let (mut plain, mut certified) = (Vec::new(), Vec::new());
     for _ in 0..timings {
         plain.push(time(|| engine.square_repeatedly(&mut value, steps, test.addend()))?);
         if plan.paired {

@@ -179,7 +179,7 @@ impl Driver {
             let deadline = (schedule != Schedule::Solo).then(|| start + patience);
             let slice = Slice { steps: steps.min(left), finishes: steps >= left, deadline };
             let done = transform.run(step, slice, threads)?;
-            self.governors[kind].record(schedule, done.steps, start.elapsed().as_secs_f64());
+            self.governors[kind].record(done.steps, start.elapsed().as_secs_f64());
             worst = worst.max(done.worst_round_off);
             left -= done.steps;
         }

@@ -11,7 +11,10 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
+from math import inf
 from pathlib import Path
 from statistics import mean, median
 
@@ -22,6 +25,8 @@ ALL_SCHEDULES = [*PLAIN_SCHEDULES, "pipeline", "uncached-pipeline"]
 GOAL = 0.9
 # A run counts as quiet if the fixed schedule's runs before and after it agree this closely.
 QUIET = 1.05
+# For each quiet run that is wanted.
+MOST_TRIES = 5
 
 # Given the command's options, the time of each kind of step that it runs.
 Timer = Callable[..., tuple[float, ...]]
@@ -49,31 +54,53 @@ def time_prove(program: Path, n: int, seconds: float, *options: object) -> tuple
     return ((sightings[last] - sightings[first]) / (last - first),)
 
 
+@dataclass
+class Runs:
+    """Times of one kind of step. Each of the engine's choice lies between two of the fixed one."""
+
+    fixed: list[float] = field(default_factory=list)
+    chosen: list[float] = field(default_factory=list)
+
+    def speeds(self, spread: float = inf) -> list[float]:
+        """Of the chosen runs whose two neighbours differ by less than the factor `spread`."""
+        return [
+            mean(around) / chosen
+            for around, chosen in zip(pairwise(self.fixed), self.chosen, strict=True)
+            if max(around) < spread * min(around)
+        ]
+
+    def control(self) -> Runs:
+        """Every second run of the fixed schedule, in place of the choice."""
+        return Runs(self.fixed[::2], self.fixed[1:-1:2])
+
+
 def reaching_goal(speeds: list[float]) -> str:
     return f"{sum(speed >= GOAL for speed in speeds)} of {len(speeds)}"
 
 
-def print_rows(n: int, kinds: list[str], timer: Timer, schedules: list[str], runs: int) -> None:
+def print_rows(n: int, kinds: list[str], timer: Timer, schedules: list[str], wanted: int) -> None:
     """Finds the best schedule for each kind of step, then lets it take turns with the choice."""
     trials = [(name, timer("--schedule", name)) for _ in range(3) for name in schedules]
     winners = [min((times[k], name) for name, times in trials)[1] for k in range(len(kinds))]
-
-    def time_winners() -> list[float]:
-        times = {name: timer("--schedule", name) for name in set(winners)}
-        return [times[name][k] for k, name in enumerate(winners)]
-
-    quiet: list[list[float]] = [[] for _ in kinds]
-    every: list[list[float]] = [[] for _ in kinds]
-    after = time_winners()
-    while min(map(len, quiet)) < runs and len(every[0]) < 5 * runs:
-        before, chosen, after = after, timer(), time_winners()
-        for k, fixed in enumerate(zip(before, after, strict=True)):
-            every[k].append(mean(fixed) / chosen[k])
-            if max(fixed) < QUIET * min(fixed):
-                quiet[k].append(every[k][-1])
-    for k, (kind, winner) in enumerate(zip(kinds, winners, strict=True)):
-        counts = [reaching_goal(quiet[k][:runs]), reaching_goal(every[k])]
-        cells = [f"F{n}", kind, winner, f"{median(every[k]):.2f}", *counts]
+    rows = [Runs() for _ in kinds]
+    while True:
+        fixed = {name: timer("--schedule", name) for name in set(winners)}
+        for k, runs in enumerate(rows):
+            runs.fixed.append(fixed[winners[k]][k])
+        enough = all(len(runs.speeds(QUIET)) >= wanted for runs in rows)
+        if enough or len(rows[0].chosen) == MOST_TRIES * wanted:
+            break
+        for runs, chosen in zip(rows, timer(), strict=True):
+            runs.chosen.append(chosen)
+    for kind, winner, runs in zip(kinds, winners, rows, strict=True):
+        counted = (runs.speeds(QUIET)[:wanted], runs.speeds(), runs.control().speeds())
+        cells = [
+            f"F{n}",
+            kind,
+            winner,
+            f"{median(runs.speeds()):.2f}",
+            *map(reaching_goal, counted),
+        ]
         print("| " + " | ".join(cells) + " |", flush=True)
 
 
@@ -89,8 +116,8 @@ def main() -> None:
     def residue(n: int, *options: object) -> tuple[float]:
         return (time_residue(args.fermatcert, n, 0.25, "--threads", args.threads, *options),)
 
-    print(f"| n | Step | Best fixed | Median speed | Quiet runs at {GOAL:.0%} | All runs |")
-    print("|---|---|---|--:|--:|--:|")
+    print("| n | Step | Best fixed | Median speed | Quiet runs | All runs | Fixed against itself |")
+    print("|---|---|---|--:|--:|--:|--:|")
     for n in args.indexes:
         bench = partial(time_bench, args.fermatcert, n, args.threads)
         prove = partial(time_prove, args.fermatcert, n, args.seconds, "--threads", args.threads)

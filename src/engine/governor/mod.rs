@@ -16,13 +16,14 @@ const TRIAL: f64 = 0.004;
 /// On a busy machine threads can win a trial by luck, between two interruptions. So they must stay
 /// ahead for this long.
 const PROBATION: f64 = 0.05;
-/// How much of a schedule's past counts against its latest slice.
-const MEMORY: f64 = 3.0 * SLICE;
+/// How many slices of a schedule's past count against its latest.
+const MEMORY: f64 = 3.0;
 /// In steps, since a pipeline's consumer finishes up to a step after its producer.
 const SHORTEST_PIPELINE: f64 = 8.0;
 /// A slice that takes this many times as long as planned has stalled, and is cut short.
 const PATIENCE: f64 = 1.5;
-/// The pause after a trial, in multiples of the time that it lost. The longest makes that negligible.
+/// The pause between a rival's trials, in multiples of the time that the last one lost and of the
+/// number of rivals. The longest makes the loss negligible.
 const SHORTEST_PAUSE: f64 = 16.0;
 const LONGEST_PAUSE: f64 = 512.0;
 /// Even a close trial counts as losing this share of its time, since threads may stall in the next.
@@ -40,16 +41,30 @@ struct Timing {
     last_slice_pace: f64,
     /// How long it has run since its last trial began.
     seconds: f64,
+    pause: f64,
+    /// In seconds of the best schedule.
+    until_trial: f64,
 }
 
 impl Timing {
+    fn new(schedule: Schedule) -> Self {
+        Self {
+            schedule,
+            pace: None,
+            last_slice_pace: 0.0,
+            seconds: 0.0,
+            pause: SHORTEST_PAUSE,
+            until_trial: 0.0,
+        }
+    }
+
     fn add(&mut self, steps: u64, seconds: f64) {
         let (seconds, solo) = (seconds.max(1e-9), self.schedule == Schedule::Solo);
         let measured = seconds / steps as f64 * if solo { 1.0 } else { THREAD_HANDICAP };
         let before = std::mem::replace(&mut self.last_slice_pace, measured);
         // One slow slice is usually an interruption, not a trend. It must not let threads win.
         let measured = if solo && self.seconds > 0.0 { measured.min(before) } else { measured };
-        let weight = seconds / (seconds + self.seconds.min(MEMORY));
+        let weight = seconds / (seconds + self.seconds.min(MEMORY * seconds.max(SLICE)));
         self.pace = Some(weight * measured + (1.0 - weight) * self.pace.unwrap_or(0.0));
         self.seconds += seconds;
     }
@@ -61,27 +76,14 @@ pub(super) struct Governor {
     best: usize,
     /// The best, or a rival on trial.
     running: usize,
-    /// Rivals take turns from here.
-    next_rival: usize,
-    pause: f64,
-    until_trial: f64,
 }
 
 impl Governor {
     /// `schedules` starts with the one that is expected to win, at about `first_guess` seconds a step.
+    /// The others are tried from the last, which should be the one that a busy machine cannot stall.
     pub(super) fn new(schedules: &[Schedule], first_guess: f64) -> Self {
-        let untimed =
-            |&schedule| Timing { schedule, pace: None, last_slice_pace: 0.0, seconds: 0.0 };
-        Self {
-            timings: schedules.iter().map(untimed).collect(),
-            first_guess,
-            best: 0,
-            running: 0,
-            // On a busy machine, this ends the stalls soonest.
-            next_rival: schedules.iter().position(|&it| it == Schedule::Solo).unwrap_or(0),
-            pause: SHORTEST_PAUSE,
-            until_trial: 0.0,
-        }
+        let timings = schedules.iter().copied().map(Timing::new).collect();
+        Self { timings, first_guess, best: 0, running: 0 }
     }
 
     /// The schedule to use next, for how many steps at most, and how long to wait for them.
@@ -103,14 +105,14 @@ impl Governor {
             return;
         }
         if self.running == self.best {
-            self.until_trial -= seconds;
+            self.timings.iter_mut().for_each(|timing| timing.until_trial -= seconds);
         } else {
             self.judge_trial();
         }
         if self.running == self.best
             && let Some(rival) = self.rival_due()
         {
-            (self.running, self.next_rival) = (rival, rival + 1);
+            self.running = rival;
             self.timings[rival].seconds = 0.0;
         }
     }
@@ -122,34 +124,30 @@ impl Governor {
 
     /// A rival runs on while it is ahead, until it is adopted.
     fn judge_trial(&mut self) {
-        let Timing { schedule, seconds, .. } = self.timings[self.running];
         let loss = 1.0 - self.pace(self.best) / self.pace(self.running);
+        let rivals = (self.timings.len() - 1) as f64;
+        let rival = &mut self.timings[self.running];
         if loss >= 0.0 {
+            rival.until_trial = rival.pause * rivals * rival.seconds * loss.max(LEAST_LOSS);
+            rival.pause = (2.0 * rival.pause).min(LONGEST_PAUSE);
             self.running = self.best;
-            self.until_trial = self.pause * seconds * loss.max(LEAST_LOSS);
-            if self.timings.iter().all(|timing| timing.pace.is_some()) {
-                self.pause = (2.0 * self.pause).min(LONGEST_PAUSE);
-            }
-        } else if schedule == Schedule::Solo {
-            // The threads may have been cold, or have stalled just once.
-            (self.next_rival, self.best) = (self.best, self.running);
-            (self.pause, self.until_trial) = (SHORTEST_PAUSE, SLICE / 2.0);
-        } else if seconds >= PROBATION {
+        } else if rival.schedule == Schedule::Solo || rival.seconds >= PROBATION {
+            // It may have been cold, or have stalled just once, so it is tried again after a slice.
+            let displaced = &mut self.timings[self.best];
+            (displaced.pause, displaced.until_trial) = (SHORTEST_PAUSE, SLICE / 2.0);
             self.best = self.running;
         }
     }
 
+    /// The most promising of those whose pause is over, or that the best has fallen behind.
     fn rival_due(&self) -> Option<usize> {
-        let count = self.timings.len();
-        let rivals = (0..count).map(|k| (self.next_rival + k) % count).filter(|&k| k != self.best);
         // When one thread slows down the machine is busy, and the others' times are out of date.
         let on_threads = self.timings[self.best].schedule != Schedule::Solo;
-        let urgent = |&rival: &usize| match self.timings[rival].pace {
-            Some(pace) => on_threads && SUSPECT_LAG * pace < self.pace(self.best),
-            None => true,
+        let is_due = |&rival: &usize| {
+            self.timings[rival].until_trial <= 0.0
+                || (on_threads && SUSPECT_LAG * self.pace(rival) < self.pace(self.best))
         };
-        let most_promising =
-            rivals.clone().filter(urgent).min_by(|&a, &b| self.pace(a).total_cmp(&self.pace(b)));
-        most_promising.or_else(|| rivals.clone().next().filter(|_| self.until_trial <= 0.0))
+        let rivals = (0..self.timings.len()).rev().filter(|&index| index != self.best);
+        rivals.filter(is_due).min_by(|&a, &b| self.pace(a).total_cmp(&self.pace(b)))
     }
 }

@@ -79,6 +79,16 @@ fn threads_that_start_cold_or_stall_once_are_soon_back() {
 }
 
 #[test]
+fn slow_steps_return_to_the_best_schedule_after_a_few_bad_ones() {
+    let mut governor = Governor::new(&ALL, 12e-3);
+    simulate(&mut governor, 1000, |schedule, _| 12e-3 * quiet(schedule));
+    let seconds = simulate(&mut governor, 400, |schedule, now| {
+        12e-3 * if schedule == Team && now < 0.1 { 1.8 } else { quiet(schedule) }
+    });
+    assert_within(1.05, seconds, 4.8);
+}
+
+#[test]
 fn a_rival_takes_over_at_once_when_the_best_slows_down() {
     let mut governor = Governor::new(&ALL, 1e-4);
     simulate(&mut governor, 100_000, |schedule, _| 1e-4 * quiet(schedule));

@@ -30,16 +30,19 @@ fn relative_speed(n: u32, certified: bool) -> Result<f64, EngineError> {
     }
     let (mut u, mut seconds) = (s.clone(), vec![0.0; engines.len()]);
     let turn = (1u64 << 28 >> n >> u32::from(certified)).max(8);
+    let mut order: Vec<usize> = (0..engines.len()).collect();
     while seconds[0] < RUN_SECONDS {
-        for (engine, seconds) in engines.iter_mut().zip(&mut seconds) {
-            let start = Instant::now();
+        for &index in &order {
+            let (engine, start) = (&mut engines[index], Instant::now());
             if certified {
                 engine.pair_steps(&mut s, &mut u, turn)?;
             } else {
                 engine.square_repeatedly(&mut s, turn, -2)?;
             }
-            *seconds += start.elapsed().as_secs_f64();
+            seconds[index] += start.elapsed().as_secs_f64();
         }
+        // Whichever follows `solo` finds a core asleep, so the choice must do so as often as any.
+        order.reverse();
     }
     Ok(seconds[1..].iter().copied().fold(f64::INFINITY, f64::min) / seconds[0])
 }

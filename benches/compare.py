@@ -175,21 +175,39 @@ def print_table(title: str, indexes: list[int], rows: dict[str, dict[int, float]
             print(f"| {name} | " + " | ".join(cell(row.get(n)) for n in indexes) + " |")
 
 
+def speedups(
+    args: argparse.Namespace, rounds: int, timer: Callable[[Path], tuple[float, ...]]
+) -> list[float]:
+    """For each time that `timer` gives, the median over rounds that run the builds back to back."""
+    samples: list[list[float]] = []
+    for turn in range(rounds):
+        programs = [args.baseline, args.fermatcert][:: -1 if turn % 2 else 1]
+        times = {program: timer(program) for program in programs}
+        pairs = zip(times[args.baseline], times[args.fermatcert], strict=True)
+        samples.append([old / new for old, new in pairs])
+    return [statistics.median(ratios) for ratios in zip(*samples, strict=True)]
+
+
 def compare_with_baseline(args: argparse.Namespace) -> None:
-    """Each ratio is the median over rounds in which the two builds run back to back."""
     names = {1: (PLAIN, PAIR), 2: (TEAM, PAIR_ON_TWO)}
     options = ["--backend", args.backend] if args.backend else []
+
+    def long_turn(n: int, threads: int, program: Path) -> tuple[float, float]:
+        return time_bench(program, n, threads, *options)
+
+    def short_turn(n: int, program: Path) -> tuple[float]:
+        """A twentieth of the usual length, so that both builds meet the same load."""
+        return (time_residue(program, n, 20, "--threads", 1, *options),)
+
     rows: Timings = defaultdict(dict)
     for n in args.indexes:
-        for threads in args.threads:
-            samples: list[list[float]] = []
-            for turn in range(args.rounds):
-                programs = [args.baseline, args.fermatcert][:: -1 if turn % 2 else 1]
-                times = {program: time_bench(program, n, threads, *options) for program in programs}
-                pairs = zip(times[args.baseline], times[args.fermatcert], strict=True)
-                samples.append([old / new for old, new in pairs])
-            for kind, ratios in zip(names[threads], zip(*samples, strict=True), strict=True):
-                rows[kind][n] = statistics.median(ratios)
+        if args.short_turns:
+            [rows[PLAIN][n]] = speedups(args, args.rounds, partial(short_turn, n))
+        else:
+            for threads in args.threads:
+                ratios = speedups(args, args.rounds, partial(long_turn, n, threads))
+                for kind, speedup in zip(names[threads], ratios, strict=True):
+                    rows[kind][n] = speedup
         print(f"F{n} done", file=sys.stderr)
     print_table("Speed, in multiples of the baseline's", args.indexes, rows)
 
@@ -204,6 +222,11 @@ def main() -> None:
     parser.add_argument("--backend", help="with --baseline")
     parser.add_argument(
         "--threads", nargs="+", type=int, choices=[1, 2], default=[1, 2], help="with --baseline"
+    )
+    parser.add_argument(
+        "--short-turns",
+        action="store_true",
+        help="with --baseline, on a noisy machine: time `residue` on one thread; give many --rounds",
     )
     parser.add_argument("--gwnum", type=Path, help="like --gmp, but on gwnum")
     parser.add_argument("--mlucas", type=Path)

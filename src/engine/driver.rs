@@ -15,6 +15,8 @@ use super::{Backend, EngineError, Schedule, memory_for, require_memory, residue_
 /// Below these indexes, handing data to another core takes longer than working on it.
 const FIRST_TEAM_INDEX: u32 = 17;
 const FIRST_PIPELINE_INDEX: u32 = 15;
+/// From here a team is expected to beat the pipelines.
+const TEAM_LEADS_FROM: u32 = 22;
 /// Above this, a pipeline's buffers take tens of megabytes that no estimate of memory counts.
 const LAST_PIPELINE_INDEX: u32 = 26;
 
@@ -37,10 +39,12 @@ fn governors(n: u32, threads: usize, forced: Option<Schedule>) -> [Governor; 3] 
     [false, false, true].map(|pair| {
         let pipelines =
             pair && threads > 1 && (FIRST_PIPELINE_INDEX..=LAST_PIPELINE_INDEX).contains(&n);
+        let team = threads > 1 && n >= FIRST_TEAM_INDEX;
         let offered = [
+            (Schedule::Team, team && n >= TEAM_LEADS_FROM),
             (Schedule::Pipeline, pipelines),
             (Schedule::UncachedPipeline, pipelines),
-            (Schedule::Team, threads > 1 && n >= FIRST_TEAM_INDEX),
+            (Schedule::Team, team && n < TEAM_LEADS_FROM),
             (Schedule::Solo, true),
         ];
         let schedules: Vec<Schedule> = match forced {
@@ -48,7 +52,7 @@ fn governors(n: u32, threads: usize, forced: Option<Schedule>) -> [Governor; 3] 
             Some(schedule) => vec![schedule],
             None => offered.iter().filter(|offer| offer.1).map(|offer| offer.0).collect(),
         };
-        Governor::new(&schedules, 1e-10 * (1u64 << n) as f64)
+        Governor::new(&schedules, 1e-10 * (1u64 << n << u32::from(pair)) as f64)
     })
 }
 

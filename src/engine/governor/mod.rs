@@ -47,14 +47,14 @@ struct Timing {
 }
 
 impl Timing {
-    fn new(schedule: Schedule) -> Self {
+    fn new(schedule: Schedule, until_trial: f64) -> Self {
         Self {
             schedule,
             pace: None,
             last_slice_pace: 0.0,
             seconds: 0.0,
             pause: SHORTEST_PAUSE,
-            until_trial: 0.0,
+            until_trial,
         }
     }
 
@@ -82,7 +82,11 @@ impl Governor {
     /// `schedules` starts with the one that is expected to win, at about `first_guess` seconds a step.
     /// The others are tried from the last, which should be the one that a busy machine cannot stall.
     pub(super) fn new(schedules: &[Schedule], first_guess: f64) -> Self {
-        let timings = schedules.iter().copied().map(Timing::new).collect();
+        // A pipeline's trial takes many steps, so even its first waits as if it had lost one.
+        let rivals = (schedules.len() - 1) as f64;
+        let wait = SHORTEST_PAUSE * rivals * SHORTEST_PIPELINE * first_guess * LEAST_LOSS;
+        let untimed = |&it: &Schedule| Timing::new(it, if it.is_pipeline() { wait } else { 0.0 });
+        let timings = schedules.iter().map(untimed).collect();
         Self { timings, first_guess, best: 0, running: 0 }
     }
 

@@ -60,6 +60,15 @@ fn trials_cost_little_of_the_first_seconds_whatever_a_step_takes() {
 }
 
 #[test]
+fn a_short_run_of_slow_steps_does_not_pay_for_trials_of_pipelines() {
+    let mut governor = Governor::new(&[Team, Pipeline, UncachedPipeline, Solo], 12e-3);
+    let seconds = simulate(&mut governor, 64, |schedule, _| 12e-3 * quiet(schedule));
+    assert_within(1.04, seconds, 64.0 * 12e-3);
+    let cost = |schedule, _| 12e-3 * if schedule == Pipeline { 0.8 } else { quiet(schedule) };
+    assert_within(1.05, simulate(&mut governor, 1000, cost), 1000.0 * 12e-3 * 0.8);
+}
+
+#[test]
 fn a_busy_machine_loses_little_to_trials_of_threads() {
     let cost = |schedule, _| if schedule == Solo { 1e-4 } else { 3e-3 };
     let mut governor = Governor::new(&ALL, 1e-4);

@@ -154,12 +154,12 @@ fn slices_cut_short_by_their_deadline_still_follow_a_chain() {
     }
 }
 
-/// From this size every back end has levels in its outer pass.
+/// From this size every back end has levels in its outer pass, and AVX2 more of them for many threads.
 #[test]
 fn a_transform_beyond_the_caches_follows_a_chain() {
-    let (chain, schedules) = (Chain::of_fractions(26), [(3, Schedule::Team)]);
+    let (chain, schedules) = (Chain::of_fractions(26), [(3, Schedule::Team), (9, Schedule::Team)]);
     chain.assert_followed(&schedules);
-    chain.assert_followed_on_eight_lanes(&schedules);
+    chain.assert_followed_on_eight_lanes(&schedules[..1]);
 }
 
 #[test]

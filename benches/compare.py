@@ -175,12 +175,10 @@ def print_table(title: str, indexes: list[int], rows: dict[str, dict[int, float]
             print(f"| {name} | " + " | ".join(cell(row.get(n)) for n in indexes) + " |")
 
 
-def speedups(
-    args: argparse.Namespace, rounds: int, timer: Callable[[Path], tuple[float, ...]]
-) -> list[float]:
+def speedups(args: argparse.Namespace, timer: Callable[[Path], tuple[float, ...]]) -> list[float]:
     """For each time that `timer` gives, the median over rounds that run the builds back to back."""
     samples: list[list[float]] = []
-    for turn in range(rounds):
+    for turn in range(args.rounds):
         programs = [args.baseline, args.fermatcert][:: -1 if turn % 2 else 1]
         times = {program: timer(program) for program in programs}
         pairs = zip(times[args.baseline], times[args.fermatcert], strict=True)
@@ -202,10 +200,10 @@ def compare_with_baseline(args: argparse.Namespace) -> None:
     rows: Timings = defaultdict(dict)
     for n in args.indexes:
         if args.short_turns:
-            [rows[PLAIN][n]] = speedups(args, args.rounds, partial(short_turn, n))
+            [rows[PLAIN][n]] = speedups(args, partial(short_turn, n))
         else:
             for threads in args.threads:
-                ratios = speedups(args, args.rounds, partial(long_turn, n, threads))
+                ratios = speedups(args, partial(long_turn, n, threads))
                 for kind, speedup in zip(names[threads], ratios, strict=True):
                     rows[kind][n] = speedup
         print(f"F{n} done", file=sys.stderr)

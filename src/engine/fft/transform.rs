@@ -116,12 +116,12 @@ pub(in crate::engine) fn plan_for<V: Vector>(
     threads: usize,
 ) -> Option<Box<dyn Transform>> {
     let shape = Shape::new(n, grouping, V::LANES, threads);
-    let team_shares = threads.min(shape.rows_per_tile);
+    // One for each member of a team that can have a row, and for both stages of a pipeline.
+    let shares = threads.min(shape.rows_per_tile).max(2);
     Some(Box::new(VectorTransform::<V> {
         operands: [Buffer::filled(Complex::zero(), shape.padded_len())?, empty()?],
         buffers: empty()?,
-        shares: (0..team_shares.max(2)).map(|_| Share::new(&shape)).collect(),
-        team_shares,
+        shares: (0..shares).map(|_| Share::new(&shape)).collect(),
         plan: Plan::new(shape)?,
     }))
 }
@@ -132,7 +132,6 @@ struct VectorTransform<V: Vector> {
     operands: [Buffer<Complex<V>>; 2],
     buffers: Buffer<Complex<V>>,
     shares: Vec<Share<V>>,
-    team_shares: usize,
 }
 
 fn empty<V: Vector>() -> Option<Buffer<Complex<V>>> {
@@ -150,7 +149,7 @@ impl<V: Vector> VectorTransform<V> {
     fn run_passes(&mut self, job: Job, endings: impl Iterator<Item = Ending>, team: &mut Team) {
         let (plan, [first, second]) = (&self.plan, &mut self.operands);
         let second = if job.changes_second() { &mut second[..] } else { &mut [] };
-        let shares = &mut self.shares[..team.size().min(self.team_shares)];
+        let shares = &mut self.shares[..team.size().min(plan.shape.rows_per_tile)];
         for ending in endings {
             inner_pass(plan, job, Operands { first, second }, team);
             if job.changes_first() {

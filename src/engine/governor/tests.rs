@@ -140,8 +140,8 @@ fn threads_that_tie_with_one_are_not_adopted_when_it_is_interrupted() {
 
 #[test]
 fn a_schedule_that_wins_only_short_trials_is_not_adopted() {
-    // Calls of a few steps each must not shorten the probation.
-    for longest_call in [u64::MAX, 5] {
+    // Luck lasts for any short slice, or for a streak that calls of a few steps each must not split.
+    for (in_streaks, longest_call) in [(false, u64::MAX), (true, u64::MAX), (true, 5)] {
         let mut governor = Governor::new(&[Solo, Team], 1e-4);
         let (mut team_slices, mut streak) = (0, 0);
         for _ in 0..2000 {
@@ -149,7 +149,7 @@ fn a_schedule_that_wins_only_short_trials_is_not_adopted() {
             let steps = steps.min(longest_call);
             streak = if schedule == Team { streak + steps } else { 0 };
             let cost = match schedule {
-                Team if streak <= 50 => 0.5e-4,
+                Team if (if in_streaks { streak } else { steps }) <= 50 => 0.5e-4,
                 Team => 3e-4,
                 _ => 1e-4,
             };

@@ -121,7 +121,7 @@ fn stress(rounds: usize, patience: Duration) {
         let Chain { n, steps, start, end } = Chain::random(17);
         for threads in THREAD_COUNTS {
             let pool = helpers(threads).unwrap();
-            repeat(10 * rounds, &mut || {
+            repeat(50 * rounds, &mut || {
                 Team::with(&pool, |team| {
                     for count in [16, 0, 1, 5, 129] {
                         let mut visits = vec![0; count];
